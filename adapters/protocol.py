@@ -1,0 +1,113 @@
+"""What the coupled loop needs of a reservoir: state out, targets in. All numbers are metric."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from math import inf
+from pathlib import Path
+from typing import Literal, Protocol
+
+Phase = Literal["oil", "gas"]
+
+
+@dataclass(frozen=True)
+class WellState:
+    """A producer at one instant. None marks what the source cannot tell.
+
+    Rates are those while on stream; totals count uptime, as a simulator's do. For a flowing well
+    the inflow line passes through the operating point: oil_rate = pi * (pressure - bhp). A well
+    held at zero rate keeps its pressure, indices and ratios, so that it can come back.
+    """
+
+    oil_rate: float | None = None
+    water_rate: float | None = None
+    gas_rate: float | None = None
+    bhp: float | None = None
+    pressure: float | None = None  # of the well's blocks, at the depth of bhp
+    pi: float | None = None  # oil per bar of drawdown
+    gor: float | None = None
+    wor: float | None = None
+    gas_pi: float | None = None  # with ogr and wgr, the same three for a gas well
+    ogr: float | None = None
+    wgr: float | None = None
+    oil_total: float | None = None
+    water_total: float | None = None
+    gas_total: float | None = None
+    sources: Mapping[str, str] = field(default_factory=dict)  # field name: where it came from
+
+
+@dataclass(frozen=True)
+class ReservoirState:
+    """The coupled wells that exist at `date`, and what the user should be told about the step."""
+
+    date: datetime
+    wells: Mapping[str, WellState]
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class WellTarget:
+    """Ceilings on a well's on-stream rates and a floor under its bhp, all holding through a step.
+
+    The well produces as much as they allow. A ceiling of zero on its main phase closes it.
+    """
+
+    oil: float = inf
+    water: float = inf
+    gas: float = inf  # from the reservoir, without lift gas
+    liquid: float = inf
+    min_bhp: float = 1.01325
+    lift_gas: float = 0.0
+    uptime: float = 1.0
+
+
+Targets = Mapping[str, WellTarget]
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What is known of a reservoir before it is simulated."""
+
+    start: datetime  # where the forecast starts
+    end: datetime | None = None  # the source's own last date, if it is after the start
+    arrivals: Mapping[str, datetime] = field(default_factory=dict)  # wells drilled after the start
+    depths: Mapping[str, float] = field(default_factory=dict)  # each well's bhp reference depth
+    feedback: bool = True  # False: finished results, which targets cannot change
+    files: tuple[Path, ...] = ()  # every input file, so that a change to one can be noticed
+    notes: tuple[str, ...] = ()
+
+
+class Reservoir(Protocol):
+    """A simulation under way. Failures are RunError."""
+
+    def state(self) -> ReservoirState:
+        """The state at the current date, with any well that arrives on that date."""
+
+    def advance(self, targets: Targets) -> ReservoirState:
+        """Run to the next coupling date. Coupled wells without a target are closed."""
+
+    def close(self) -> None:
+        """Release processes and files. Safe to call twice, and after a failure."""
+
+
+class ReservoirSource(Protocol):
+    """A reservoir as a scenario names it: frozen, picklable and cheap to build."""
+
+    def outline(self, wells: Mapping[str, Phase], start: datetime | None) -> Outline:
+        """Check the inputs without simulating; InputError lists what is wrong.
+
+        With no `start`, the forecast starts where the source's history ends.
+        """
+
+    def open(
+        self,
+        wells: Mapping[str, Phase],
+        dates: Sequence[datetime],
+        folder: Path,
+        done: Sequence[Targets] = (),
+    ) -> Reservoir:
+        """Start at dates[0], with a step to each later date, and write only inside `folder`.
+
+        `done` holds the targets of the steps that an earlier run in `folder` finished: the
+        reservoir then stands at dates[len(done)], whatever that run left half written.
+        """

@@ -1,0 +1,1 @@
+"""VFPPROD tables."""

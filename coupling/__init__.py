@@ -1,0 +1,1 @@
+"""Wellcast: field forecasts with the production network optimised at every step."""

@@ -1,0 +1,1 @@
+"""The coupled loop and its store."""

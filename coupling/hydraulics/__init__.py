@@ -1,0 +1,1 @@
+"""Fluids, pressure gradients, chokes and lift tables: pure functions on arrays."""

@@ -1,0 +1,60 @@
+"""What fluid flows through: a pipe given by its geometry, or a lift table. Metric units."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from adapters.vfp.table import VfpTable
+from coupling.hydraulics.fluid import Fluid
+
+Correlation = Literal["no-slip", "beggs-brill", "hagedorn-brown"]
+
+
+@dataclass(frozen=True)
+class Segment:
+    length: float
+    rise: float  # height gained in the direction of flow
+    diameter: float
+    roughness: float = 1.524e-5
+
+
+@dataclass(frozen=True)
+class Pipe:
+    """Segments in the direction of flow; the temperature is linear in length."""
+
+    segments: tuple[Segment, ...]
+    inlet_temperature: float
+    outlet_temperature: float
+    correlation: Correlation = "no-slip"
+    fluid: Fluid = field(default_factory=Fluid)
+    gravity_factor: float = 1.0
+    friction_factor: float = 1.0
+
+    def reversed(self) -> "Pipe":
+        segments = tuple(
+            Segment(s.length, -s.rise, s.diameter, s.roughness) for s in self.segments[::-1]
+        )
+        return Pipe(
+            segments,
+            self.outlet_temperature,
+            self.inlet_temperature,
+            self.correlation,
+            self.fluid,
+            self.gravity_factor,
+            self.friction_factor,
+        )
+
+
+@dataclass(frozen=True)
+class TableConduit:
+    """A lift table. With `alq` None, a well's lift gas is looked up on the table's lift axis.
+
+    With a number, that value is looked up and lift gas counts as gas, as in a flow line.
+    """
+
+    table: VfpTable
+    alq: float | None = None
+    depth_below_datum: float = 0.0  # of the inlet: corrected with the mixture's weight
+    fluid: Fluid = field(default_factory=Fluid)
+
+
+Conduit = Pipe | TableConduit

@@ -1,0 +1,1 @@
+"""The production network, its simulator, and a plan with its audit."""

@@ -1,0 +1,137 @@
+"""The production network as frozen data, in metric units (bar, sm3/d, m)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import inf
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adapters.protocol import Phase
+from coupling.hydraulics.conduits import Conduit
+from coupling.hydraulics.fluid import Fluid
+
+Array = NDArray[np.float64]
+
+Stream = Literal["oil", "water", "gas", "liquid", "lift_gas"]
+RateLimits = Mapping[Stream, float]  # ceilings; "gas" counts lift gas too, except on a well
+
+
+@dataclass(frozen=True)
+class Inflow:
+    """What the reservoir offers one well, in terms of the rate q of the well's main phase.
+
+    Linear, q = pi * (pressure - bhp); with Vogel's curve below the well's bubble point; or, where
+    `laminar` or `turbulent` is set, pressure^2 - bhp^2 = laminar * q + turbulent * q^2.
+    A well given as a measured curve uses the ratios alone.
+    """
+
+    pressure: float = 0.0
+    pi: float = 0.0
+    water_ratio: float = 0.0  # water per unit of the main phase: WOR or WGR
+    other_ratio: float = 0.0  # the other hydrocarbon per unit of the main phase: GOR or OGR
+    laminar: float = 0.0
+    turbulent: float = 0.0
+    # The ratios hold at `reference_rate` and change by these slopes per unit of q.
+    reference_rate: float = 0.0
+    water_slope: float = 0.0
+    other_slope: float = 0.0
+    trusted_rate: float = inf  # the highest rate for which this description is believed
+
+
+@dataclass(frozen=True, eq=False)
+class WellCurve:
+    """Measured main-phase rate with the choke open, linear between the points.
+
+    An axis with one value means that the rate does not depend on it. The well cannot flow above
+    the last pressure or outside the lift-gas range; below the first pressure the rate is held.
+    """
+
+    pressure: Array  # at the wellhead, rising
+    lift_gas: Array  # rising
+    rate: Array  # [pressure, lift gas]
+
+
+@dataclass(frozen=True)
+class EconomicLimits:
+    """A well past one of these stays shut; a field past one shuts every well."""
+
+    min_oil: float = 0.0
+    min_gas: float = 0.0
+    max_water_cut: float = 1.0
+    max_gor: float = inf
+
+
+@dataclass(frozen=True)
+class Well:
+    """Exactly one of `tubing` and `curve` is set. The choke sits between it and `flowline`."""
+
+    name: str
+    routes: tuple[str, ...]  # the nodes it may flow to, one at a time
+    tubing: Conduit | None = None
+    curve: WellCurve | None = None
+    flowline: Conduit | None = None
+    phase: Phase = "oil"
+    fluid: Fluid = field(default_factory=Fluid)
+    max_lift_gas: float = 0.0
+    min_lift_gas: float = 0.0  # while it flows
+    choke: bool = True
+    choke_diameter: float = 0.1  # the bore when fully open
+    stable_flow: bool = True
+    limits: RateLimits = field(default_factory=dict)  # on-stream rates
+    min_rate: float = 0.0  # of the main phase; below it the well is shut
+    min_bhp: float = 1.01325
+    max_drawdown: float = inf
+    bubble_point: float = 0.0  # Vogel inflow below it
+    depth: float | None = None  # bhp reference depth, where the scenario gives one
+    uptime: float = 1.0
+    online: bool = True
+    economic: EconomicLimits = EconomicLimits()
+
+
+@dataclass(frozen=True)
+class Node:
+    """A separator, which has a fixed `pressure`, or a manifold."""
+
+    name: str
+    pressure: float | None = None
+    limits: RateLimits = field(default_factory=dict)
+    min_pressure: float = 0.0
+    max_pressure: float = inf
+
+
+@dataclass(frozen=True)
+class Flowline:
+    """A shared line. In a loop a pipe may flow backwards; a table may not."""
+
+    name: str
+    source: str
+    target: str
+    conduit: Conduit | None = None  # None: no pressure drop
+
+
+@dataclass(frozen=True)
+class Objective:
+    """Value per sm3. Without prices, the main phase is worth 1 per unit of the scenario."""
+
+    oil_price: float = 1.0
+    gas_price: float = 0.0  # reservoir gas only: lift gas goes round
+    water_cost: float = 0.0
+    lift_gas_cost: float = 0.0
+    unit: str = "sm3/d"  # of the objective's value
+
+
+@dataclass(frozen=True)
+class Network:
+    """Every manifold has a path to a separator. Names are unique among wells and among nodes."""
+
+    wells: tuple[Well, ...]
+    nodes: tuple[Node, ...]
+    flowlines: tuple[Flowline, ...] = ()
+    limits: RateLimits = field(default_factory=dict)
+    plateau: RateLimits = field(default_factory=dict)  # field targets; gas without lift gas
+    objective: Objective = Objective()
+    economic: EconomicLimits = EconomicLimits()

@@ -1,0 +1,1 @@
+"""The day's problem: one interface, several methods."""

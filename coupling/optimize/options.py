@@ -1,0 +1,12 @@
+"""How the day's problem is to be solved."""
+
+from dataclasses import dataclass
+
+METHODS = ("auto", "smilp", "exact", "fixed-pressure", "lp", "igor", "rules")
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str = "auto"
+    solver: str = "highs"  # for the methods that go through Pyomo
+    time_limit: float | None = None  # seconds for one day's problem

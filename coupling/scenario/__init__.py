@@ -1,0 +1,1 @@
+"""Scenario files, read into validated, frozen objects in metric units."""

@@ -1,0 +1,56 @@
+"""A loaded scenario: frozen, picklable, in metric units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from adapters.protocol import ReservoirSource
+from adapters.units import UnitSet
+from coupling.network.model import Inflow, Network
+from coupling.optimize.options import Options
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """At most one of `end` and `length` is set; with neither, the reservoir's own end counts."""
+
+    start: datetime | None = None
+    end: datetime | None = None
+    length: timedelta | None = None
+    step: timedelta = timedelta(days=1)
+    step_months: int = 0  # above 0, steps end on the first of a month and `step` is unused
+
+
+@dataclass(frozen=True)
+class Economics:
+    """For discounted cash flow. Per sm3; the objective's prices where the file gives none."""
+
+    oil_price: float = 0.0
+    gas_price: float = 0.0
+    water_cost: float = 0.0
+    lift_gas_cost: float = 0.0
+    discount_rate: float = 0.0  # a year, as a fraction
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    name: str
+    path: Path
+    units: UnitSet
+    network: Network  # before any event
+    inflows: Mapping[str, Inflow]  # of the wells that give one, or are measured curves
+    reservoir: ReservoirSource | None
+    horizon: Horizon
+    options: Options
+    economics: Economics
+    resolved: str  # JSON: the scenario with `extends` merged
+    files: tuple[Path, ...]  # the tables and curves that it read
+    notes: tuple[str, ...]  # assumed values and doubts, for the user
+
+    def timeline(self, start: datetime) -> list[tuple[datetime, Network]]:
+        """The network at `start`, then after each later change, in order of date.
+
+        Events change limits, pressures, prices and wells' settings, never the layout.
+        """
+        return [(start, self.network)]
