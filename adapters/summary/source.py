@@ -1,0 +1,66 @@
+"""Finished results as a scenario names them. All numbers are metric."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+from adapters.protocol import Outline, Phase, Reservoir, ReservoirState, Targets
+
+
+@dataclass(frozen=True)
+class WellHints:
+    """What the user knows of a well that its case does not say."""
+
+    name: str | None = None
+    """The well's name in the case, where the scenario calls it something else."""
+    blocks: tuple[tuple[int, int, int], ...] = ()
+    """Grid blocks (I, J, K, from 1) whose mean BPR is the well's reservoir pressure."""
+    region: int | None = None
+    """The FIPNUM region whose RPR is the well's reservoir pressure."""
+    pi: float | None = None
+    """Oil rate per unit of drawdown (liquid_pi). It replaces the case's own index."""
+    gas_pi: float | None = None
+    """Gas rate per unit of drawdown (gas_pi), for a gas well."""
+
+
+@dataclass(frozen=True)
+class SummarySource:
+    """A simulator's summary or HDF5 output. Targets cannot change it."""
+
+    case: Path
+    """The case's base name, or any of its summary or HDF5 files."""
+    date: datetime | None = None
+    """The day to optimise (default: the last), and where a forecast starts (default: the first)."""
+    wells: Mapping[str, WellHints] = field(default_factory=dict)
+    """Hints, by the scenario's well name."""
+    units: Literal["metric", "field"] | None = None
+    """The case's unit set, for files that do not state it."""
+    well_order: tuple[str, ...] = ()
+    """For HDF5 without an SMSPEC: the producers, as the deck's SUMMARY section lists them."""
+    keyword_wells: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For HDF5 without an SMSPEC: the wells of each keyword that differs from `well_order`."""
+
+    def outline(self, wells: Mapping[str, Phase], start: datetime | None) -> Outline:
+        """With no `start`, the forecast starts at `date`, or at the first step with well data."""
+        from adapters.summary.playback import Playback
+
+        return Playback(self, wells).outline(start)
+
+    def open(
+        self,
+        wells: Mapping[str, Phase],
+        dates: Sequence[datetime],
+        folder: Path,
+        done: Sequence[Targets] = (),
+    ) -> Reservoir:
+        from adapters.summary.playback import Playback, RecordedReservoir
+
+        return RecordedReservoir(Playback(self, wells), dates[len(done) :])
+
+    def state_at(self, wells: Mapping[str, Phase], date: datetime | None = None) -> ReservoirState:
+        """The wells at `date`; by default at the source's own `date`, or else at the last step."""
+        from adapters.summary.playback import Playback
+
+        return Playback(self, wells).state_at(date or self.date)
