@@ -1,0 +1,39 @@
+"""The one interface of every method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Literal, Protocol
+
+from coupling.network.day import Day, Operation
+
+# heuristic: a rule of thumb that claims no optimum.
+Outcome = Literal["optimal", "heuristic", "time_limit", "not_converged"]
+
+
+class Deadline:
+    def __init__(self, seconds: float | None) -> None:
+        self._end = float("inf") if seconds is None else perf_counter() + seconds
+
+    @property
+    def remaining(self) -> float:
+        return max(self._end - perf_counter(), 0.0)
+
+    @property
+    def passed(self) -> bool:
+        return self.remaining <= 0
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    operation: Operation
+    outcome: Outcome
+    notes: tuple[str, ...] = ()
+    shadow_prices: Mapping[str, float] | None = None
+
+
+class Method(Protocol):
+    """Built from Options. One instance serves a whole forecast, so it may keep what it learns."""
+
+    def solve(self, day: Day, previous: Operation | None, deadline: Deadline) -> Answer:
+        """`previous` is the last step's operation. The planner audits and repairs the answer."""

@@ -1,0 +1,86 @@
+"""Turns any method's answer into an audited plan."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from importlib import import_module
+from time import perf_counter
+
+from adapters.errors import InputError
+from coupling.network.audit import audit, repair
+from coupling.network.day import Day, Facilities, Operation
+from coupling.network.model import Inflow, Network
+from coupling.network.plan import Plan, describe
+from coupling.optimize.method import Deadline, Method
+from coupling.optimize.options import METHODS, Options
+
+# Imported on demand: Pyomo alone takes a second.
+CLASSES = {
+    "auto": "auto.method:Auto",
+    "smilp": "smilp:Smilp",
+    "exact": "exact:Exact",
+    "fixed-pressure": "fixed_pressure:FixedPressure",
+    "lp": "lp:WangLp",
+    "igor": "igor:Igor",
+    "rules": "rules:Rules",
+}
+OUTCOME_NOTES = {
+    "time_limit": "The time limit stopped the search: this is the best audited plan found by then.",
+    "not_converged": "The method did not converge: this is the best audited plan that it found.",
+}
+
+
+class Planner:
+    """Plans one day after another, each starting from the one before."""
+
+    def __init__(self, options: Options, previous: Operation | None = None) -> None:
+        self._options = options
+        self._method = _method(options)
+        self._previous = previous
+        self._facilities: Facilities | None = None
+
+    def day(self, network: Network, inflows: Mapping[str, Inflow]) -> Day:
+        if self._facilities is None or self._facilities.network is not network:
+            self._facilities = Facilities(network)
+        return Day(self._facilities, inflows)
+
+    def plan(self, day: Day) -> Plan:
+        started = perf_counter()
+        answer = self._method.solve(day, self._previous, Deadline(self._options.time_limit))
+        operation, status, notes = answer.operation, str(answer.outcome), list(answer.notes)
+        if status in OUTCOME_NOTES:
+            notes.append(OUTCOME_NOTES[status])
+        if findings := audit(day, operation):
+            repaired = repair(day, operation)
+            if unmet := audit(day, repaired):
+                status = "infeasible"
+                notes.append(f"The limits cannot all be met: {'; '.join(map(str, unmet))}.")
+            else:
+                status = "repaired" if status == "optimal" else status
+                subjects = ", ".join(dict.fromkeys(finding.subject for finding in findings))
+                notes.append(f"The plan failed its audit and was repaired, at {subjects}.")
+            operation = repaired
+        self._previous = operation
+        plan = describe(day, operation, answer.shadow_prices)
+        return replace(
+            plan,
+            status=status,
+            method=self._options.method,
+            solve_seconds=perf_counter() - started,
+            notes=(*notes, *plan.notes),
+        )
+
+
+def _method(options: Options) -> Method:
+    if options.method not in METHODS:
+        close = get_close_matches(options.method, METHODS, n=1)
+        hint = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(METHODS)}."
+        raise InputError(f"There is no method '{options.method}'. {hint}")
+    module, name = CLASSES[options.method].split(":")
+    return getattr(import_module(f"coupling.optimize.{module}"), name)(options)
+
+
+def plan_day(network: Network, inflows: Mapping[str, Inflow], options: Options) -> Plan:
+    """One day's plan from cold."""
+    planner = Planner(options)
+    return planner.plan(planner.day(network, inflows))
