@@ -23,6 +23,10 @@ class WellHints:
     """Oil rate per unit of drawdown (liquid_pi). It replaces the case's own index."""
     gas_pi: float | None = None
     """Gas rate per unit of drawdown (gas_pi), for a gas well."""
+    gor: float | None = None
+    """For a case that has no gas vectors, such as an oil-water model (gas_liquid_ratio)."""
+    wor: float | None = None
+    """For a case that has no water vectors (ratio)."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,67 @@
+"""One time step of a case, in the case's own units."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from math import isfinite
+
+import numpy as np
+
+from adapters.errors import InputError
+from adapters.summary.header import Header
+
+DAY = 86400.0
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    header: Header
+    values: np.ndarray  # one a column of the header
+
+    @property
+    def days(self) -> float:
+        """Since the case's start. Single precision: good to 20 s after ten years."""
+        return float(self.values[self.header.time_column])
+
+    @property
+    def date(self) -> datetime:
+        return date_after(self.header.start, self.values[self.header.time_column])
+
+    def value(self, keyword: str, name: str = "") -> float | None:
+        """None if the case lacks that vector. Blocks are named "I,J,K", regions by number."""
+        column = self.header.columns.get((keyword, name))
+        if column is None:
+            return None
+        self._check_repeats(name, keyword)
+        value = float(self.values[column])
+        return value if isfinite(value) else None
+
+    def well(self, name: str) -> dict[str, float]:
+        """A well's values by keyword; empty if the case has no such well."""
+        columns = self.header.wells.get(name, {})
+        self._check_repeats(name)
+        values = self.values[list(columns.values())].tolist()
+        return {k: value for k, value in zip(columns, values, strict=True) if isfinite(value)}
+
+    def _check_repeats(self, name: str, keyword: str | None = None) -> None:
+        for key, column in self.header.repeats.get(name, ()):
+            first, second = self.values[column], self.values[self.header.columns[key]]
+            asked = key[0] == keyword if keyword else key[0][0] == "W"
+            if asked and not np.isclose(first, second, equal_nan=True):
+                cut = " (two well names may have been cut to 8 letters)" if len(name) == 8 else ""
+                raise InputError(
+                    f"{self.header.path}: {' of '.join(filter(None, key))} is there twice, "
+                    f"as {first:g} and {second:g} on {self.date}{cut}"
+                )
+
+
+def date_after(start: datetime, days: np.floating) -> datetime:
+    """The roundest date that the stored number of days can stand for."""
+    seconds = float(days) * DAY
+    slack = max(float(np.spacing(days)) * DAY * 0.51, 1e-3)
+    clock = start.hour * 3600 + start.minute * 60 + start.second
+    for unit in (DAY, 3600, 60):
+        for origin in (0, clock):
+            rounded = round((seconds + origin) / unit) * unit - origin
+            if abs(rounded - seconds) <= slack:
+                return start + timedelta(seconds=rounded)
+    return start + timedelta(seconds=round(seconds))

@@ -1,0 +1,278 @@
+"""A well's state from one step's vectors, deriving what is missing from what is there.
+
+Every formula holds in either unit set, so a state is derived in the case's own units and
+converted last. docs/summary-files.md gives the order of preference and the reasons for it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from adapters.errors import InputError
+from adapters.protocol import Phase, WellState
+from adapters.summary.row import Row
+from adapters.summary.source import WellHints
+from adapters.units import METRIC, Quantity, UnitSet
+
+WANTED_VECTORS = (
+    *("WOPR", "WWPR", "WGPR", "WBHP", "WOPT", "WWPT", "WGPT", "WWIR", "WGIR"),
+    *("WPI", "WPIO", "WPIW", "WPIG", "WBP", "WBP9", "WOPP", "WWPP", "WGPP"),
+)
+"""The well keywords to put in a SUMMARY section, so that nothing has to be derived."""
+
+READ_KEYWORDS = frozenset(WANTED_VECTORS) | {
+    *("TIME", "FPR", "RPR", "BPR", "WBP4", "WBP5", "WPIL", "WOIR", "WSTAT"),
+    *("WLPR", "WWCT", "WGOR", "WOGR", "WWGR", "WGLR"),
+}
+
+QUANTITIES: Mapping[str, Quantity] = {
+    "oil_rate": "liquid_rate",
+    "water_rate": "liquid_rate",
+    "gas_rate": "gas_rate",
+    "bhp": "pressure",
+    "pressure": "pressure",
+    "pi": "liquid_pi",
+    "gor": "gas_liquid_ratio",
+    "wor": "ratio",
+    "gas_pi": "gas_pi",
+    "ogr": "liquid_gas_ratio",
+    "wgr": "liquid_gas_ratio",
+    "oil_total": "liquid_volume",
+    "water_total": "liquid_volume",
+    "gas_total": "gas_volume",
+}
+INFLOW_FIELDS: Mapping[Phase, tuple[str, str, str]] = {
+    "oil": ("pi", "gor", "wor"),
+    "gas": ("gas_pi", "ogr", "wgr"),
+}
+
+NO_FLOW = 1e-5  # a well held at zero rate reports its solver's residual
+# Block pressures are averaged over connections and moved to the depth of bhp with an estimated
+# density. That puts them up to this fraction off the pressure at which the well stops flowing.
+BLOCK_PRESSURE_ERROR = 0.02
+LEAST_DRAWDOWN = 0.002  # fraction of the pressure; with less, rate / drawdown is noise
+
+_PLAIN = {"oil_total": "WOPT", "water_total": "WWPT", "gas_total": "WGPT"}
+_RATIOS = {"gor": "GO", "wor": "WO", "ogr": "OG", "wgr": "WG"}
+_NO_HINTS = WellHints()
+
+
+class Known(NamedTuple):
+    value: float
+    source: str
+
+
+def well_states(
+    row: Row, wells: Mapping[str, Phase], hints: Mapping[str, WellHints] | None = None
+) -> dict[str, WellState]:
+    """The metric state of each of `wells` that the case has vectors for.
+
+    An injector or a shut well has no index and no ratios. A well that flows without its main
+    phase has an index of 0 and no ratios.
+    """
+    units = row.header.known_units()
+    states = {}
+    for name, phase in wells.items():
+        hint = hints.get(name, _NO_HINTS) if hints else _NO_HINTS
+        if (hint.name or name) in row.header.wells:
+            states[name] = to_metric(derive_state(row, hint.name or name, phase, hint), units)
+    return states
+
+
+def to_metric(state: WellState, units: UnitSet) -> WellState:
+    if units is METRIC:
+        return state
+    converted = {
+        name: units.to_metric(value, quantity)
+        for name, quantity in QUANTITIES.items()
+        if (value := getattr(state, name)) is not None
+    }
+    return replace(state, **converted)
+
+
+def is_injector(vectors: Mapping[str, float]) -> bool:
+    injected = max(vectors.get("WWIR", 0), vectors.get("WGIR", 0), vectors.get("WOIR", 0))
+    return injected > NO_FLOW or vectors.get("WSTAT") == 2
+
+
+def derive_state(row: Row, name: str, phase: Phase, hints: WellHints = _NO_HINTS) -> WellState:
+    """The state of the case's well `name`, in the case's units."""
+    vectors = row.well(name)
+    rates = _rates(vectors)
+    known = {"oil_rate": rates["O"], "water_rate": rates["W"], "gas_rate": rates["G"]}
+    known |= {field: _first(vectors, keyword) for field, keyword in _PLAIN.items()}
+    known["bhp"] = _positive(vectors, "WBHP")  # a shut well reports 0
+    if is_injector(vectors):
+        known["pressure"] = _named_pressure(row, name, hints) or _block_pressure(vectors)
+    else:
+        known |= _inflow(row, name, vectors, rates, phase, hints)
+    found = {field: item for field, item in known.items() if item is not None}
+    return WellState(
+        **{field: item.value + 0.0 for field, item in found.items()},  # + 0.0: Flow writes -0.0
+        sources={field: item.source for field, item in found.items()},
+    )
+
+
+def _first(vectors: Mapping[str, float], keyword: str) -> Known | None:
+    return Known(vectors[keyword], keyword) if keyword in vectors else None
+
+
+def _positive(vectors: Mapping[str, float], *keywords: str) -> Known | None:
+    return next((Known(vectors[k], k) for k in keywords if vectors.get(k, 0) > 0), None)
+
+
+def _rates(v: Mapping[str, float]) -> dict[str, Known | None]:
+    """By the phase's letter in a keyword."""
+    oil, water, gas = _first(v, "WOPR"), _first(v, "WWPR"), _first(v, "WGPR")
+    if oil is None:
+        if "WLPR" in v and water:
+            oil = Known(max(v["WLPR"] - water.value, 0.0), "WLPR - WWPR")
+        elif "WLPR" in v and "WWCT" in v:
+            oil = Known(v["WLPR"] * (1 - v["WWCT"]), "WLPR * (1 - WWCT)")
+        elif gas and "WOGR" in v:
+            oil = Known(gas.value * v["WOGR"], "WGPR * WOGR")
+        elif gas and v.get("WGOR", 0) > 0:
+            oil = Known(gas.value / v["WGOR"], "WGPR / WGOR")
+    if water is None:
+        if oil and "WLPR" in v:
+            water = Known(max(v["WLPR"] - oil.value, 0.0), "WLPR - oil rate")
+        elif gas and "WWGR" in v:
+            water = Known(gas.value * v["WWGR"], "WGPR * WWGR")
+        elif oil and v.get("WWCT", 1) < 1:
+            water = Known(oil.value * v["WWCT"] / (1 - v["WWCT"]), "oil rate and WWCT")
+    if gas is None and oil:
+        if "WGOR" in v:
+            gas = Known(oil.value * v["WGOR"], "oil rate * WGOR")
+        elif water and "WGLR" in v:
+            gas = Known((oil.value + water.value) * v["WGLR"], "liquid rate * WGLR")
+    return {"O": oil, "W": water, "G": gas}
+
+
+def _inflow(
+    row: Row,
+    name: str,
+    vectors: Mapping[str, float],
+    rates: Mapping[str, Known | None],
+    phase: Phase,
+    hints: WellHints,
+) -> dict[str, Known | None]:
+    """The pressure, index and ratios of a producer."""
+    index_field, *ratio_fields = INFLOW_FIELDS[phase]
+    letter = phase[0].upper()
+    rate = rates[letter]
+    known = {field: _ratio(vectors, rates, *_RATIOS[field]) for field in ratio_fields}
+    for field in ratio_fields:
+        known[field] = known[field] or _hinted(row, hints, field)
+    hinted = _hinted(row, hints, index_field)
+    index = hinted or _index(vectors, rates, letter)
+    named, block = _named_pressure(row, name, hints), _block_pressure(vectors)
+    bhp = _positive(vectors, "WBHP")
+    field_pressure = None if named or block else _field_pressure(row)
+
+    if rate and rate.value > NO_FLOW and bhp:
+        if hinted:
+            pressure, index = _line_with_index(rate, bhp, hinted)
+        else:
+            pressure, index = _line(rate, bhp, index, named, block, field_pressure)
+        return known | {"pressure": pressure, index_field: index}
+
+    flows = vectors.get("WWCT", 0) > 0 or any(r and r.value > NO_FLOW for r in rates.values())
+    if flows and rate and rate.value <= NO_FLOW and not _positive(vectors, f"W{letter}PP"):
+        index = Known(0.0, f"the well flows without {phase}")
+        known = {}
+    at_rest = Known(bhp.value, "WBHP at zero rate") if bhp and rate and not flows else None
+    return known | {"pressure": named or block or at_rest or field_pressure, index_field: index}
+
+
+def _line(
+    rate: Known,
+    bhp: Known,
+    index: Known | None,
+    named: Known | None,
+    block: Known | None,
+    field_pressure: Known | None,
+) -> tuple[Known | None, Known | None]:
+    """The pressure and index of an inflow line through the operating point."""
+    pressure = named or block or field_pressure
+    drawdown = pressure.value - bhp.value if pressure else 0.0
+    if index:
+        # The simulator's index is the line's true slope, unless it contradicts a drawdown that
+        # is large enough to trust: well-bore friction and a drainage radius both cause that.
+        error = BLOCK_PRESSURE_ERROR * bhp.value
+        contradicted = block is not None and abs(rate.value / index.value - drawdown) > error
+        if not (drawdown > error and (named or contradicted)):
+            return _line_with_index(rate, bhp, index)
+    if pressure and drawdown > LEAST_DRAWDOWN * pressure.value:
+        source = f"{_bracketed(rate.source)} / ({pressure.source} - WBHP)"
+        return pressure, Known(rate.value / drawdown, source)
+    return pressure, None
+
+
+def _line_with_index(rate: Known, bhp: Known, index: Known) -> tuple[Known, Known]:
+    source = f"WBHP + {_bracketed(rate.source)} / {_bracketed(index.source)}"
+    return Known(bhp.value + rate.value / index.value, source), index
+
+
+def _index(v: Mapping[str, float], rates: Mapping[str, Known | None], letter: str) -> Known | None:
+    if f"WPI{letter}" in v:
+        return _positive(v, f"WPI{letter}")
+    # WPI is of the well's preferred phase, which is not this one if it equals another's index.
+    if v.get("WPI", 0) > 0 and not any(v["WPI"] == v.get(f"WPI{other}") for other in "OWGL"):
+        return Known(v["WPI"], "WPI")
+    if letter == "O" and v.get("WPIL", 0) > 0 and (wor := _ratio(v, rates, "W", "O")):
+        return Known(v["WPIL"] / (1 + wor.value), "WPIL / (1 + WOR)")
+    return None
+
+
+def _ratio(
+    v: Mapping[str, float], rates: Mapping[str, Known | None], top: str, bottom: str
+) -> Known | None:
+    upper, lower = rates[top], rates[bottom]
+    if upper and lower and lower.value > NO_FLOW:
+        source = f"{_bracketed(upper.source)} / {_bracketed(lower.source)}"
+        return Known(max(upper.value, 0.0) / lower.value, source)
+    # Potentials vanish when a THP limit stops the well; the phases' indices do not.
+    for above, below in ((f"W{top}PP", f"W{bottom}PP"), (f"WPI{top}", f"WPI{bottom}")):
+        if above in v and v.get(below, 0) > 0:
+            return Known(max(v[above], 0.0) / v[below], f"{above} / {below}")
+    return None
+
+
+def _bracketed(source: str) -> str:
+    return f"({source})" if " " in source else source
+
+
+def _hinted(row: Row, hints: WellHints, field: str) -> Known | None:
+    value = getattr(hints, field, None)
+    if value is None:
+        return None
+    converted = row.header.known_units().from_metric(value, QUANTITIES[field])
+    return Known(converted, f"the scenario's {field}")
+
+
+def _block_pressure(vectors: Mapping[str, float]) -> Known | None:
+    return _positive(vectors, "WBP", "WBP4", "WBP5", "WBP9")
+
+
+def _field_pressure(row: Row) -> Known | None:
+    value = row.value("FPR")
+    return Known(value, "FPR") if value is not None and value > 0 else None
+
+
+def _named_pressure(row: Row, well: str, hints: WellHints) -> Known | None:
+    if hints.blocks:
+        keyword, places = "BPR", [",".join(map(str, block)) for block in hints.blocks]
+    elif hints.region is not None:
+        keyword, places = "RPR", [str(hints.region)]
+    else:
+        return None
+    values = [row.value(keyword, place) for place in places]
+    if None in values:
+        raise InputError(
+            f"{row.header.path}: has no {keyword} for {places[values.index(None)]}, which the "
+            f"scenario names for well {well}; add it to the deck's SUMMARY section"
+        )
+    if not all(values):  # an inactive block, or the step before the first
+        return None
+    mean = sum(value for value in values if value) / len(values)
+    return Known(mean, f"{keyword}:{places[0]}" if len(places) == 1 else "mean BPR")
