@@ -6,7 +6,27 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from adapters.units import Quantity
+
 Array = NDArray[np.float64]
+
+# What each type of axis measures. A blank lift type is a gas rate, as in Flow under LIFTOPT.
+RATE_TYPES: dict[str, Quantity] = {"OIL": "liquid_rate", "LIQ": "liquid_rate", "GAS": "gas_rate"}
+WATER_TYPES: dict[str, Quantity] = {"WOR": "ratio", "WCT": "ratio", "WGR": "liquid_gas_ratio"}
+GAS_TYPES: dict[str, Quantity] = {
+    "GOR": "gas_liquid_ratio",
+    "GLR": "gas_liquid_ratio",
+    "OGR": "liquid_gas_ratio",
+}
+LIFT_TYPES: dict[str, Quantity] = {
+    "GRAT": "gas_rate",
+    "IGLR": "gas_liquid_ratio",
+    "TGLR": "gas_liquid_ratio",
+    "PUMP": "ratio",
+    "COMP": "ratio",
+    "BEAN": "ratio",
+    "": "gas_rate",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +49,8 @@ class VfpTable:
     lift: Array
     bhp: Array  # [thp, water, gas, lift, rate]
     source: str = ""  # the file, for messages
+    lift_scale: float = 1.0  # `lift` is the file's own numbers times this
+
+    def lift_value(self, as_written: float) -> float:
+        """The place on `lift` of a value given as the table's file writes its lift axis."""
+        return as_written * self.lift_scale

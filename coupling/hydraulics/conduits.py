@@ -8,6 +8,9 @@ from coupling.hydraulics.fluid import Fluid
 
 Correlation = Literal["no-slip", "beggs-brill", "hagedorn-brown"]
 
+DEFAULT_TUBING_CORRELATION: Correlation = "hagedorn-brown"
+DEFAULT_FLOWLINE_CORRELATION: Correlation = "beggs-brill"
+
 
 @dataclass(frozen=True)
 class Segment:
@@ -48,13 +51,15 @@ class Pipe:
 class TableConduit:
     """A lift table. With `alq` None, a well's lift gas is looked up on the table's lift axis.
 
-    With a number, that value is looked up and lift gas counts as gas, as in a flow line.
+    With a number, that value is looked up and lift gas counts as gas, as in a flow line. It is in
+    the units of `table.lift`: `table.lift_value` converts a number given as the file writes it.
     """
 
     table: VfpTable
     alq: float | None = None
     depth_below_datum: float = 0.0  # of the inlet: corrected with the mixture's weight
     fluid: Fluid = field(default_factory=Fluid)
+    temperature: float = 80.0  # between the datum and the inlet
 
 
 Conduit = Pipe | TableConduit
