@@ -1,0 +1,193 @@
+"""Black-oil properties. Pressures are in bar and rates in sm3/d; all else is SI.
+
+Whatever depends only on the fluid and the temperature is worked out once, in `pvt_factors`.
+"""
+
+from math import exp, log
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from adapters.units import ATMOSPHERE, MSCF, PSI, STB
+from coupling.hydraulics.fluid import Fluid
+from coupling.hydraulics.jit import kernel, smooth_min
+
+GRAVITY = 9.80665
+PASCALS_PER_BAR = 1e5
+SECONDS_PER_DAY = 86400.0
+WATER_DENSITY = 999.0  # at standard conditions, as is the next
+AIR_DENSITY = 1.2232
+STANDARD_TEMPERATURE = 288.71  # K
+
+_SCF_PER_STB = 1000.0 * STB / MSCF  # in one sm3/sm3
+_OIL_COMPRESSIBILITY = 1.2e-4  # per bar above the bubble point
+_WATER_COMPRESSIBILITY = 4.4e-5
+_HIGHEST_PRESSURE = 1500.0  # properties are held beyond it, where the correlations turn over
+_BUBBLE_POINT_BLEND = 0.1  # as a share of the gas that the oil can hold
+
+PVT = np.dtype(
+    [
+        (name, np.float64)
+        for name in (
+            "oil_density",  # these three at standard conditions
+            "water_density",
+            "gas_density",
+            "solubility",
+            "solubility_power",
+            "dead_oil_volume",
+            "swelling",
+            "water_volume",
+            "ideal_gas_volume",
+            "log_critical_pressure",
+            "per_critical_pressure",
+            "z_a",
+            "z_b1",
+            "z_b2",
+            "z_b6",
+            "z_c",
+            "z_d",
+            "log_dead_oil_viscosity",
+            "water_viscosity",
+            "log_dilute_gas_viscosity",
+            "gas_viscosity_x",
+            "gas_viscosity_y",
+            "dead_oil_tension",
+            "water_tension",
+        )
+    ]
+)
+
+
+class Phases(NamedTuple):
+    """A stream at one pressure and temperature. Rates are in m3/s."""
+
+    liquid_rate: float
+    gas_rate: float
+    liquid_density: float
+    gas_density: float
+    oil_share: float  # of the liquid's volume
+    dissolved_gas: float  # sm3 per sm3 of oil
+
+
+def pvt_factors(fluid: Fluid, temperature: ArrayLike) -> NDArray[np.void]:
+    """One PVT record for each temperature in degC."""
+    celsius = np.atleast_1d(np.asarray(temperature, dtype=np.float64))
+    pvt = np.zeros(celsius.shape, PVT)
+    pvt["oil_density"] = WATER_DENSITY * 141.5 / (131.5 + fluid.oil_api)
+    pvt["water_density"] = WATER_DENSITY * fluid.water_gravity
+    pvt["gas_density"] = AIR_DENSITY * fluid.gas_gravity
+    fahrenheit = 1.8 * celsius + 32.0
+    # The liquid correlations have no meaning in ice or steam.
+    _fill_liquids(pvt, fluid, np.clip(fahrenheit, 32.0, 400.0))
+    _fill_gas(pvt, fluid.gas_gravity, np.maximum(fahrenheit + 459.67, 300.0))
+    return pvt
+
+
+def _fill_liquids(pvt: NDArray[np.void], fluid: Fluid, fahrenheit: NDArray[np.float64]) -> None:
+    api, gravity, t = fluid.oil_api, fluid.gas_gravity, fahrenheit
+    # Vasquez and Beggs: dissolved gas and oil volume.
+    if api <= 30.0:
+        scale, power, heat, a, b, c = 0.0362, 1.0937, 25.724, 4.677e-4, 1.751e-5, -1.811e-8
+    else:
+        scale, power, heat, a, b, c = 0.0178, 1.187, 23.931, 4.670e-4, 1.100e-5, 1.337e-9
+    warming = (t - 60.0) * api / gravity
+    per_psi = scale * gravity * np.exp(heat * api / (t + 460.0))
+    pvt["solubility"] = per_psi / PSI**power / _SCF_PER_STB
+    pvt["solubility_power"] = power
+    pvt["dead_oil_volume"] = 1.0 + b * warming
+    pvt["swelling"] = (a + c * warming) * _SCF_PER_STB
+    # Beggs and Robinson, held below 70 degF, where their fit ends and then soars.
+    exponent = 10.0 ** (3.0324 - 0.02023 * api) * np.maximum(t, 70.0) ** -1.163
+    pvt["log_dead_oil_viscosity"] = np.log(10.0**exponent - 1.0)  # of cP
+    pvt["dead_oil_tension"] = 1e-3 * (1.17013 - 1.694e-3 * t) * max(38.085 - 0.259 * api, 5.0)
+    pvt["water_volume"] = 1.0 + 1.2e-4 * (t - 60.0) + 1e-6 * (t - 60.0) ** 2  # Gould
+    warm = np.minimum(t, 350.0)
+    pvt["water_viscosity"] = 1e-3 * np.exp(1.003 - 1.479e-2 * warm + 1.982e-5 * warm**2)
+    pvt["water_tension"] = 1e-3 * (75.0 - 22.0 * (t - 74.0) / 206.0)
+
+
+def _fill_gas(pvt: NDArray[np.void], gravity: float, rankine: NDArray[np.float64]) -> None:
+    pvt["ideal_gas_volume"] = ATMOSPHERE * rankine / 1.8 / STANDARD_TEMPERATURE
+    # Sutton's pseudo-critical point, and Brill and Beggs's fit to the Standing-Katz chart.
+    critical_pressure = (756.8 - 131.0 * gravity - 3.6 * gravity**2) * PSI
+    t = np.clip(rankine / (169.2 + 349.5 * gravity - 74.0 * gravity**2), 1.15, 2.4)
+    pvt["log_critical_pressure"] = np.log(critical_pressure)
+    pvt["per_critical_pressure"] = 1.0 / critical_pressure
+    pvt["z_a"] = 1.39 * np.sqrt(t - 0.92) - 0.36 * t - 0.101
+    pvt["z_b1"] = 0.62 - 0.23 * t
+    pvt["z_b2"] = 0.066 / (t - 0.86) - 0.037
+    pvt["z_b6"] = 0.32 * 10.0 ** (-9.0 * (t - 1.0))
+    pvt["z_c"] = 0.132 - 0.32 * np.log10(t)
+    pvt["z_d"] = 10.0 ** (0.3106 - 0.49 * t + 0.1824 * t**2)
+    # Lee, Gonzalez and Eakin.
+    weight = 28.964 * gravity
+    dilute = 1e-7 * (9.4 + 0.02 * weight) * rankine**1.5 / (209.0 + 19.0 * weight + rankine)
+    x = 3.5 + 986.0 / rankine + 0.01 * weight
+    pvt["log_dilute_gas_viscosity"] = np.log(dilute)
+    pvt["gas_viscosity_x"] = x
+    pvt["gas_viscosity_y"] = 2.4 - 0.2 * x
+
+
+@kernel
+def z_factor(pvt: Any, pressure: float, log_pressure: float) -> float:
+    reduced = pressure * pvt.per_critical_pressure
+    square = reduced * reduced
+    decay = pvt.z_b1 * reduced + square * (pvt.z_b2 + pvt.z_b6 * square * square)
+    dense = pvt.z_c * exp(pvt.z_d * (log_pressure - pvt.log_critical_pressure))
+    return pvt.z_a + (1.0 - pvt.z_a) * exp(-min(decay, 50.0)) + dense
+
+
+@kernel
+def flash(pvt: Any, pressure: float, oil: float, water: float, gas: float) -> Phases:
+    """Split a stream into liquid and free gas. The oil dissolves what it can of all the gas."""
+    pressure = min(pressure, _HIGHEST_PRESSURE)
+    log_pressure = log(pressure)
+    oil += 1e-30  # a stream of nothing is dead oil, and dry gas has a liquid density
+    capacity = pvt.solubility * exp(pvt.solubility_power * log_pressure)
+    dissolved = smooth_min(capacity, gas / oil, _BUBBLE_POINT_BLEND * capacity)
+    # The bubble point is nearly proportional to the dissolved gas.
+    above_bubble_point = pressure * (1.0 - dissolved / capacity)
+    oil_volume = oil * (pvt.dead_oil_volume + pvt.swelling * dissolved)
+    oil_volume *= 1.0 - _OIL_COMPRESSIBILITY * above_bubble_point
+    water_volume = water * pvt.water_volume * (1.0 - _WATER_COMPRESSIBILITY * pressure)
+    liquid_volume = oil_volume + water_volume
+    liquid_mass = oil * (pvt.oil_density + dissolved * pvt.gas_density) + water * pvt.water_density
+    gas_volume_factor = pvt.ideal_gas_volume * z_factor(pvt, pressure, log_pressure) / pressure
+    return Phases(
+        liquid_volume / SECONDS_PER_DAY,
+        max(gas - dissolved * oil, 0.0) * gas_volume_factor / SECONDS_PER_DAY,
+        liquid_mass / liquid_volume,
+        pvt.gas_density / gas_volume_factor,
+        oil_volume / liquid_volume,
+        dissolved,
+    )
+
+
+@kernel
+def no_slip_density(phases: Phases) -> float:
+    mass = phases.liquid_rate * phases.liquid_density + phases.gas_rate * phases.gas_density
+    return mass / (phases.liquid_rate + phases.gas_rate)
+
+
+@kernel
+def liquid_viscosity(pvt: Any, phases: Phases) -> float:
+    """Beggs and Robinson's live oil, mixed with the water by volume."""
+    gas = phases.dissolved_gas * _SCF_PER_STB
+    power = 5.44 * exp(-0.338 * log(gas + 150.0))
+    oil = 10.715e-3 * exp(power * pvt.log_dead_oil_viscosity - 0.515 * log(gas + 100.0))
+    return phases.oil_share * oil + (1.0 - phases.oil_share) * pvt.water_viscosity
+
+
+@kernel
+def log_gas_viscosity(pvt: Any, phases: Phases) -> float:
+    crowding = exp(pvt.gas_viscosity_y * log(1e-3 * phases.gas_density))
+    return pvt.log_dilute_gas_viscosity + pvt.gas_viscosity_x * crowding
+
+
+@kernel
+def surface_tension(pvt: Any, phases: Phases, pressure: float) -> float:
+    """Abdul-Majeed's live oil, mixed with the water by volume."""
+    live = 0.056379 + 0.94362 * exp(-3.8491e-3 * _SCF_PER_STB * phases.dissolved_gas)
+    water = pvt.water_tension * (0.6 + 40.0 / (100.0 + pressure))
+    return phases.oil_share * pvt.dead_oil_tension * live + (1.0 - phases.oil_share) * water

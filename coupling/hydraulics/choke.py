@@ -1,0 +1,107 @@
+"""Sachdeva's two-phase choke, solved for the opening that passes a given stream."""
+
+from collections.abc import Callable
+from functools import cache, lru_cache
+from math import exp, log, pi, sqrt
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from coupling.hydraulics.blackoil import PASCALS_PER_BAR, PVT, Phases, flash, pvt_factors
+from coupling.hydraulics.fluid import Fluid
+from coupling.hydraulics.jit import entry_point, kernel, records, smooth_max
+from coupling.hydraulics.traverse import LOWEST_PRESSURE
+
+DISCHARGE_COEFFICIENT = 0.85  # Sachdeva's, with no elbow just upstream
+HEAT_CAPACITY_RATIO = 1.3
+GAS_HEAT_CAPACITY = 1700.0  # J/kg/K at constant volume
+OIL_HEAT_CAPACITY = 2100.0
+WATER_HEAT_CAPACITY = 4200.0
+
+_CRITICAL_BLEND = 0.1  # either side of the critical pressure ratio, as a share of it
+_K = HEAT_CAPACITY_RATIO
+_EXPANSION = _K / (_K - 1.0)
+
+
+def opening(
+    fluid: Fluid,
+    bore: ArrayLike,
+    upstream: ArrayLike,
+    downstream: ArrayLike,
+    oil: ArrayLike,
+    water: ArrayLike,
+    gas: ArrayLike,
+    temperature: float = 60.0,
+) -> NDArray[np.float64]:
+    """The choke's diameter over its bore: 0 with no flow, and otherwise 1 with no pressure drop.
+
+    The arguments broadcast, and `gas` includes lift gas. Units are m, bar, sm3/d and degC.
+    """
+    arguments = (bore, upstream, downstream, oil, water, gas)
+    shape = np.broadcast(*arguments).shape
+    columns = np.empty((6, *shape))
+    for row, argument in enumerate(arguments):
+        columns[row] = argument
+    result = np.empty(shape)
+    _compiled()(_pvt(fluid, float(temperature)), columns.reshape(6, -1), result.reshape(-1))
+    return result
+
+
+_pvt = lru_cache(maxsize=1024)(pvt_factors)
+
+
+@cache
+def _compiled() -> Callable[..., None]:
+    return entry_point(_openings, records(PVT), numba.float64[:, ::1], numba.float64[::1])
+
+
+def _openings(pvt: Any, columns: NDArray[np.float64], result: NDArray[np.float64]) -> None:
+    for at in range(len(result)):
+        bore, upstream = columns[0, at], max(columns[1, at], LOWEST_PRESSURE)
+        ratio = max(columns[2, at], 0.0) / upstream
+        oil, water, gas = max(columns[3, at], 0), max(columns[4, at], 0), max(columns[5, at], 0)
+        if oil + water + gas <= 0.0:
+            result[at] = 0.0
+        elif ratio >= 1.0:
+            result[at] = 1.0
+        else:
+            phases = flash(pvt[0], upstream, oil, water, gas)
+            area = _throat_area(phases, upstream * PASCALS_PER_BAR, ratio)
+            # With the velocity of approach, area = bore's area * beta^2 / sqrt(1 - beta^4).
+            result[at] = (1.0 + (0.25 * pi * bore * bore / area) ** 2) ** -0.25
+
+
+@kernel
+def _throat_area(phases: Phases, upstream: float, ratio: float) -> float:
+    """No slip and no change of phase in the throat; only the gas expands."""
+    liquid, gas = phases.liquid_rate, phases.gas_rate
+    liquid_mass, gas_mass = liquid * phases.liquid_density, gas * phases.gas_density
+    heat = WATER_HEAT_CAPACITY + phases.oil_share * (OIL_HEAT_CAPACITY - WATER_HEAT_CAPACITY)
+    gas_heat = gas_mass * GAS_HEAT_CAPACITY
+    polytropic = 1.0 + (_K - 1.0) * gas_heat / (gas_heat + liquid_mass * heat)
+    critical = critical_ratio(liquid / max(gas, 1e-15 * liquid), polytropic)
+    ratio = smooth_max(ratio, critical, _CRITICAL_BLEND * critical)
+    swell = ratio ** (-1.0 / _K)
+    work = upstream * (liquid * (1.0 - ratio) + gas * _EXPANSION * max(1.0 - ratio * swell, 0.0))
+    velocity = sqrt(2.0 * work / (liquid_mass + gas_mass))
+    return (liquid + gas * swell) / (DISCHARGE_COEFFICIENT * velocity)
+
+
+@kernel
+def critical_ratio(wetness: float, polytropic: float) -> float:
+    """The pressure ratio y at which the flow chokes; `wetness` is liquid over gas by volume.
+
+    Sachdeva's equation is y^(1/e) (e + n/2 (1 + wetness y^(1/k))^2) = e + wetness (1 - y), with
+    e = k / (k - 1). In logarithms it is convex and nearly straight, so Newton needs few steps.
+    """
+    log_ratio = log(0.6)
+    for _ in range(6):
+        ratio, throat_wetness = exp(log_ratio), wetness * exp(log_ratio / _K)
+        left = _EXPANSION + 0.5 * polytropic * (1.0 + throat_wetness) ** 2
+        right = _EXPANSION + wetness * (1.0 - ratio)
+        slope = polytropic * (1.0 + throat_wetness) * throat_wetness / (_K * left)
+        slope += 1.0 / _EXPANSION + wetness * ratio / right
+        log_ratio -= (log_ratio / _EXPANSION + log(left / right)) / slope
+    return exp(log_ratio)

@@ -1,0 +1,192 @@
+"""Pressure gradients of gas and liquid in a pipe, in SI units.
+
+Each correlation gives the density that gravity acts on and the friction loss per metre. Every
+switch in the published forms is a narrow blend here, because the optimiser takes differences.
+"""
+
+from math import exp, log, sqrt
+from typing import NamedTuple
+
+from adapters.units import ATMOSPHERE
+from coupling.hydraulics.blackoil import GRAVITY
+from coupling.hydraulics.jit import kernel, smooth_max, smooth_min, smooth_step
+
+_LN10 = log(10.0)
+_LOG_GRAVITY = log(GRAVITY)
+_BUBBLE_SLIP = 0.24384  # m/s: Griffith's 0.8 ft/s
+_TRACE_OF_LIQUID = 1e-3  # below this share of the volume, slip fades to the dry-gas limit
+_PATTERN_BLEND = 0.4  # either side of Beggs and Brill's distributed boundary, in ln(Froude)
+
+
+class Flow(NamedTuple):
+    """Conditions at one place in a pipe. Velocities are superficial."""
+
+    liquid_velocity: float
+    gas_velocity: float
+    liquid_density: float
+    gas_density: float
+    liquid_viscosity: float
+    log_gas_viscosity: float
+    diameter: float
+    roughness_term: float  # Haaland's (roughness / diameter / 3.7) ** 1.11
+
+
+@kernel
+def darcy_factor(reynolds: float, roughness_term: float) -> float:
+    """Laminar up to a Reynolds number of 2,000, and Haaland's formula from 4,000."""
+    if reynolds <= 2000.0:
+        return 64.0 / reynolds
+    root = 1.8 / _LN10 * log(roughness_term + 6.9 / reynolds)
+    turbulent = 1.0 / (root * root)
+    if reynolds >= 4000.0:
+        return turbulent
+    return 64.0 / reynolds + smooth_step(reynolds / 2000.0 - 1.0) * (turbulent - 64.0 / reynolds)
+
+
+@kernel
+def _density(flow: Flow, holdup: float) -> float:
+    return flow.gas_density + holdup * (flow.liquid_density - flow.gas_density)
+
+
+@kernel
+def _slip_share(liquid_share: float) -> float:
+    trace = min(liquid_share / _TRACE_OF_LIQUID, 1.0)
+    return trace * (2.0 - trace)
+
+
+@kernel
+def no_slip(flow: Flow) -> tuple[float, float]:
+    velocity = flow.liquid_velocity + flow.gas_velocity
+    share = flow.liquid_velocity / velocity
+    density = _density(flow, share)
+    viscosity = share * flow.liquid_viscosity + (1.0 - share) * exp(flow.log_gas_viscosity)
+    factor = darcy_factor(density * velocity * flow.diameter / viscosity, flow.roughness_term)
+    return density, 0.5 * factor * density * velocity * velocity / flow.diameter
+
+
+@kernel
+def hagedorn_brown(flow: Flow, tension: float, pressure: float, sine: float) -> tuple[float, float]:
+    """`pressure` is in bar. Downhill, where the charts have no meaning, nothing slips."""
+    velocity = flow.liquid_velocity + flow.gas_velocity
+    share = flow.liquid_velocity / velocity
+    log_viscosity = log(flow.liquid_viscosity)
+    holdup = share
+    if sine >= 0.0 and flow.gas_velocity > 0.0:
+        # Griffith's holdup is never below no-slip, and overtakes the charts' in bubble flow: the
+        # larger of the two does the work of the usual floor and switch, without their jump.
+        bubbly = _griffith_holdup(flow)
+        charted = _charted_holdup(flow, tension, pressure, log_viscosity)
+        slipping = min(smooth_max(bubbly, charted, 0.2 * bubbly * (1.0 - bubbly)), 1.0)
+        holdup += _slip_share(share) * (slipping - share)
+    density = _density(flow, holdup)
+    mass_flux = _density(flow, share) * velocity
+    fluidity = exp(-holdup * log_viscosity - (1.0 - holdup) * flow.log_gas_viscosity)
+    factor = darcy_factor(mass_flux * flow.diameter * fluidity, flow.roughness_term)
+    return density, 0.5 * factor * mass_flux * mass_flux / (density * flow.diameter)
+
+
+@kernel
+def _griffith_holdup(flow: Flow) -> float:
+    total = _BUBBLE_SLIP + flow.liquid_velocity + flow.gas_velocity
+    root = sqrt(max(total * total - 4.0 * _BUBBLE_SLIP * flow.gas_velocity, 0.0))
+    return 1.0 - 2.0 * flow.gas_velocity / (total + root)
+
+
+@kernel
+def _charted_holdup(flow: Flow, tension: float, pressure: float, log_viscosity: float) -> float:
+    """The three charts as polynomials, each held level beyond the chart's edges."""
+    log_tension = log(tension)
+    log_ratio = log(flow.liquid_density) - log_tension
+    # The logarithms of Duns and Ros's numbers.
+    velocity_scale = 0.25 * (log_ratio - _LOG_GRAVITY)
+    gas_number = log(flow.gas_velocity) + velocity_scale
+    viscosity_number = log_viscosity - velocity_scale - log_tension
+    diameter_scale = 0.5 * (log_ratio + _LOG_GRAVITY)
+
+    x = smooth_min(smooth_max(viscosity_number / _LN10 + 3.0, 0.0, 0.2), 2.8, 0.2)
+    coefficient = -2.69851 + x * (0.15841 + x * (-0.551 + x * (0.54785 - 0.12195 * x)))
+    group = log(flow.liquid_velocity / flow.diameter) + velocity_scale - diameter_scale
+    group += 0.1 * log(pressure / ATMOSPHERE) - 0.575 * gas_number
+    x = min(max(group / _LN10 + coefficient + 6.0, 0.0), 3.656)  # the polynomial peaks there
+    holdup = -0.10307 + x * (0.61777 + x * (-0.63295 + x * (0.29598 - 0.0401 * x)))
+
+    x = exp(gas_number + 0.38 * viscosity_number - 2.14 * (diameter_scale + log(flow.diameter)))
+    if x > 0.01:
+        x = smooth_min(x, 0.09, 0.01)
+        secondary = 0.91163 + x * (-4.82176 + x * (1232.25 + x * (-22253.6 + 116174.3 * x)))
+        holdup *= smooth_max(secondary, 1.0, 0.03)
+    return smooth_min(holdup, 1.0, 0.02)
+
+
+@kernel
+def beggs_brill(flow: Flow, tension: float, tilt: float) -> tuple[float, float]:
+    """`tilt` is sin(1.8 a) - sin(1.8 a)^3 / 3 for the angle a above the horizontal."""
+    density, friction = no_slip(flow)
+    if flow.gas_velocity <= 0.0:
+        return density, friction
+    velocity = flow.liquid_velocity + flow.gas_velocity
+    share = flow.liquid_velocity / velocity
+    log_share = log(share)
+    log_froude = log(velocity * velocity / (GRAVITY * flow.diameter))
+    liquid_number = 0.0
+    if tilt != 0.0:
+        square = flow.liquid_velocity * flow.liquid_velocity
+        liquid_number = 0.25 * log(square * square * flow.liquid_density / (GRAVITY * tension))
+
+    weights = _pattern_weights(log_share, log_froude)
+    holdup = 0.0
+    for pattern in range(3):
+        if weights[pattern] > 0.0:
+            a, b, c = _LEVEL_HOLDUP[pattern]
+            level = a * exp(b * log_share - c * log_froude)
+            level = smooth_max(level, share, 0.2 * share * (1.0 - share))
+            d, e, f, g = _INCLINATION[3 if tilt < 0.0 else pattern]
+            inclination = smooth_max(d + e * log_share + f * liquid_number + g * log_froude, 0, 0.2)
+            holdup += weights[pattern] * level * (1.0 + (1.0 - share) * inclination * tilt)
+    # The fit leaves the range 0 to 1 in slow flow, and more so on steep slopes.
+    holdup = smooth_min(holdup, 1.0, 0.2 * (1.0 - share))
+    holdup = smooth_max(holdup, 0.05 * share, 0.05 * share)
+
+    slip = _slip_share(share)
+    friction *= 1.0 + slip * (_friction_ratio(share / (holdup * holdup)) - 1.0)
+    return _density(flow, share + slip * (holdup - share)), friction
+
+
+# Segregated, intermittent and distributed flow; the last inclination is any pattern downhill.
+_LEVEL_HOLDUP = ((0.98, 0.4846, 0.0868), (0.845, 0.5351, 0.0173), (1.065, 0.5824, 0.0609))
+_INCLINATION = (
+    (log(0.011), -3.768, 3.539, -1.614),
+    (log(2.96), 0.305, -0.4473, 0.0978),
+    (-1.0, 0.0, 0.0, 0.0),
+    (log(4.7), -0.3692, 0.1244, -0.5056),
+)
+
+
+@kernel
+def _pattern_weights(log_share: float, log_froude: float) -> tuple[float, float, float]:
+    boundary = smooth_min(log(316.0) + 0.302 * log_share, log(0.5) - 6.738 * log_share, 0.2)
+    distributed = smooth_step(0.5 + 0.5 * (log_froude - boundary) / _PATTERN_BLEND)
+    # The published transition narrows to a jump at 1% liquid, so it is given a least width.
+    start = log(0.0009252) - 2.4684 * log_share
+    end = smooth_max(log(0.1) - 1.4516 * log_share, start + 2.0 * _PATTERN_BLEND, 0.2)
+    segregated = 0.0
+    if log_froude < end + 0.1:
+        linear = (1.0 - exp(log_froude - end)) / (1.0 - exp(start - end))
+        segregated = smooth_min(smooth_max(linear, 0.0, 0.1), 1.0, min(0.1, exp(start - end)))
+    rest = 1.0 - distributed
+    return rest * segregated, rest * (1.0 - segregated), distributed
+
+
+@kernel
+def _friction_ratio(y: float) -> float:
+    if 1.0 <= y <= 1.2:
+        return 1.0 + _SLOPE_NEAR_ONE * (y - 1.0)
+    x = max(log(y), -6.0)  # the fit has a pole further down
+    return exp(x / (-0.0523 + x * (3.182 + x * (-0.8725 + 0.01853 * x * x))))
+
+
+# Published as 2.2, which misses the other branch at y = 1.2 by a little.
+_JOIN = log(1.2)
+_SLOPE_NEAR_ONE = 5.0 * (
+    exp(_JOIN / (-0.0523 + 3.182 * _JOIN - 0.8725 * _JOIN**2 + 0.01853 * _JOIN**4)) - 1.0
+)

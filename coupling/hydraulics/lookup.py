@@ -1,0 +1,228 @@
+"""The inlet pressure from a lift table: multilinear, and linear beyond the axes, as in Flow."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adapters.vfp.table import VfpTable
+from coupling.hydraulics.blackoil import (
+    GRAVITY,
+    PASCALS_PER_BAR,
+    PVT,
+    flash,
+    no_slip_density,
+    pvt_factors,
+)
+from coupling.hydraulics.conduits import TableConduit
+from coupling.hydraulics.jit import kernel
+from coupling.hydraulics.traverse import LOWEST_PRESSURE
+
+PLACEHOLDER = 5000.0  # bar: a value from here up, or from zero down, says "cannot flow"
+CANNOT_FLOW = 1e6  # bar: what every placeholder counts as
+
+_FURTHEST = 3.0  # Flow extrapolates no further than this many times an axis's last interval
+_NO_FLOW = 1e-12  # the least divisor of a ratio, as in Flow: with no flow each ratio is zero
+_EDGE = 1e-6  # of an interval: round-off at the end of an axis is not outside it
+
+# Each axis is (weights . stream) / (weights . stream), with the stream (oil, water, gas, 1).
+_OIL, _WATER, _GAS, _ONE = np.eye(4)
+_LIQUID = _OIL + _WATER
+_AXIS_TYPES = {
+    "OIL": ("oil rate", _OIL, _ONE),
+    "LIQ": ("liquid rate", _LIQUID, _ONE),
+    "GAS": ("gas rate", _GAS, _ONE),
+    "WAT": ("water rate", _WATER, _ONE),
+    "WOR": ("water-oil ratio", _WATER, _OIL),
+    "WCT": ("water cut", _WATER, _LIQUID),
+    "WGR": ("water-gas ratio", _WATER, _GAS),
+    "GOR": ("gas-oil ratio", _GAS, _OIL),
+    "GLR": ("gas-liquid ratio", _GAS, _LIQUID),
+    "OGR": ("oil-gas ratio", _OIL, _GAS),
+}
+_FIXED, _RATE, _INJECTED_RATIO, _TOTAL_RATIO = range(4)
+_LIFT_USES = {"GRAT": _RATE, "": _RATE, "IGLR": _INJECTED_RATIO, "TGLR": _TOTAL_RATIO}
+_LIFT_NAMES = {
+    "GRAT": "lift gas rate",
+    "IGLR": "injected gas-liquid ratio",
+    "TGLR": "total gas-liquid ratio",
+}
+
+TABLE = np.dtype(
+    [
+        *PVT.descr,
+        # Places in the packed values. Axes are in the order of VfpTable.bhp.
+        ("start", np.int64, (5,)),
+        ("count", np.int64, (5,)),
+        ("stride", np.int64, (5,)),  # 0 on an axis with one value
+        ("body", np.int64),
+        ("has_placeholders", np.int64),
+        ("lift_use", np.int64),
+        ("fixed_lift", np.float64),
+        ("depth_below_datum", np.float64),
+        ("dividend", np.float64, (3, 4)),  # of the water, gas and rate axes
+        ("divisor", np.float64, (3, 4)),
+        ("furthest", np.float64, (2,)),  # on the water and gas axes
+    ]
+)
+
+
+def packed_values(table: VfpTable) -> NDArray[np.float64]:
+    """The five axes and then the body, in which a placeholder is zero."""
+    body = np.where((table.bhp > 0) & (table.bhp < PLACEHOLDER), table.bhp, 0.0)
+    axes = (table.thp, table.water, table.gas, table.lift, table.rate)
+    return np.concatenate([*axes, body.ravel()], dtype=np.float64)
+
+
+def table_record(
+    conduit: TableConduit, values: NDArray[np.float64], start: int
+) -> NDArray[np.void]:
+    """One TABLE record for a conduit whose packed `values` will lie from `start` on."""
+    table = conduit.table
+    counts = np.array([len(a) for a in (table.thp, table.water, table.gas, table.lift, table.rate)])
+    if table.bhp.shape != tuple(counts) or not counts.all():
+        raise ValueError(f"table {table.number}: {table.bhp.shape} values on axes of {counts}")
+    record = np.zeros(1, TABLE)
+    if conduit.depth_below_datum:
+        record[list(PVT.names or ())] = pvt_factors(conduit.fluid, conduit.temperature)
+    record["start"] = start + np.cumsum(counts) - counts
+    record["count"] = counts
+    record["stride"] = np.where(counts > 1, counts.prod() // np.cumprod(counts), 0)
+    record["body"] = start + counts.sum()
+    record["has_placeholders"] = not values[counts.sum() :].all()
+    record["lift_use"] = _lift_use(conduit)
+    record["fixed_lift"] = table.lift[0] if conduit.alq is None else conduit.alq
+    record["depth_below_datum"] = conduit.depth_below_datum
+    kinds = (table.water_type, table.gas_type, table.rate_type)
+    record["dividend"] = [_AXIS_TYPES[kind][1] for kind in kinds]
+    record["divisor"] = [_AXIS_TYPES[kind][2] for kind in kinds]
+    record["furthest"] = [np.inf if kind in ("WAT", "GAS") else _FURTHEST for kind in kinds[:2]]
+    return record
+
+
+def _lift_use(conduit: TableConduit) -> int:
+    if conduit.alq is not None or len(conduit.table.lift) == 1:
+        return _FIXED
+    return _LIFT_USES.get(conduit.table.lift_type, _FIXED)
+
+
+def fault_names(conduit: TableConduit) -> tuple[str, ...]:
+    """What each bit of `faults` stands for."""
+    table = conduit.table
+    lift_type = table.lift_type or ("GRAT" if conduit.alq is None else "")
+    return (
+        "outlet pressure",
+        _AXIS_TYPES[table.water_type][0],
+        _AXIS_TYPES[table.gas_type][0],
+        _LIFT_NAMES.get(lift_type, "artificial lift quantity"),
+        _AXIS_TYPES[table.rate_type][0],
+        "flowing range",
+    )
+
+
+@kernel
+def _axis_value(table: Any, row: int, oil: float, water: float, gas: float) -> float:
+    top, bottom = table.dividend, table.divisor
+    dividend = top[row, 0] * oil + top[row, 1] * water + top[row, 2] * gas
+    divisor = bottom[row, 0] * oil + bottom[row, 1] * water + bottom[row, 2] * gas + bottom[row, 3]
+    return dividend / max(divisor, _NO_FLOW)
+
+
+@kernel
+def _interval(table: Any, values: Any, axis: int, value: float) -> tuple[int, float]:
+    """The body's offset to the interval that holds `value` or is nearest, and how far along it."""
+    start, count = table.start[axis], table.count[axis]
+    if count == 1:
+        return 0, 0.0
+    low = 0
+    for inner in range(1, count - 1):  # counting has no branches, and axes are short
+        low += values[np.uint64(start + inner)] < value
+    left, right = values[np.uint64(start + low)], values[np.uint64(start + low + 1)]
+    return low * table.stride[axis], (value - left) / (right - left) if right > left else 0.0
+
+
+@kernel
+def locate(
+    table: Any, values: Any, outlet: float, oil: float, water: float, gas: float, lift_gas: float
+) -> tuple[int, tuple[float, float, float, float, float]]:
+    """The first corner of the point's cell, and how far along each axis of the cell it lies."""
+    if table.lift_use == _FIXED:
+        lift = table.fixed_lift
+        gas += lift_gas
+    elif table.lift_use == _RATE:
+        lift = lift_gas
+    else:
+        lifting = lift_gas + gas if table.lift_use == _TOTAL_RATIO else lift_gas
+        lift = lifting / max(oil + water, _NO_FLOW)
+    i, along_thp = _interval(table, values, 0, max(outlet, 0.0))
+    j, along_water = _interval(table, values, 1, _axis_value(table, 0, oil, water, gas))
+    k, along_gas = _interval(table, values, 2, _axis_value(table, 1, oil, water, gas))
+    m, along_lift = _interval(table, values, 3, lift)
+    n, along_rate = _interval(table, values, 4, _axis_value(table, 2, oil, water, gas))
+    along = (
+        along_thp,
+        min(along_water, table.furthest[0]),
+        min(along_gas, table.furthest[1]),
+        min(along_lift, _FURTHEST),
+        along_rate,
+    )
+    return table.body + i + j + k + m + n, along
+
+
+@kernel
+def _blend(table: Any, values: Any, corner: int, along: Any) -> tuple[float, float, float]:
+    """The pressure at the cell's lower and higher rate, and the weight of its placeholders.
+
+    Weights are negative beyond an axis. A placeholder's counts as positive, so it only adds.
+    """
+    slow = fast = blocked = 0.0
+    stride = table.stride
+    for i in range(2):
+        for j in range(2):
+            outer = (along[0] if i else 1.0 - along[0]) * (along[1] if j else 1.0 - along[1])
+            for k in range(2):
+                for m in range(2):
+                    inner = along[2] if k else 1.0 - along[2]
+                    weight = outer * inner * (along[3] if m else 1.0 - along[3])
+                    at = corner + i * stride[0] + j * stride[1] + k * stride[2] + m * stride[3]
+                    left, right = values[np.uint64(at)], values[np.uint64(at + stride[4])]
+                    slow += weight * left
+                    fast += weight * right
+                    if table.has_placeholders:
+                        blocked += abs(weight * (1.0 - along[4])) * (left == 0.0)
+                        blocked += abs(weight * along[4]) * (right == 0.0)
+    return slow, fast, blocked
+
+
+@kernel
+def look_up(
+    table: Any, values: Any, outlet: float, oil: float, water: float, gas: float, lift_gas: float
+) -> float:
+    corner, along = locate(table, values, outlet, oil, water, gas, lift_gas)
+    slow, fast, blocked = _blend(table, values, corner, along)
+    # Far beyond the last rate the pressure rises, even where the table ends on a falling curve.
+    near = min(along[4], _FURTHEST)
+    pressure = slow + near * (fast - slow) + (along[4] - near) * abs(fast - slow)
+    pressure = max(pressure, LOWEST_PRESSURE)
+    if table.depth_below_datum != 0.0:
+        if table.lift_use == _FIXED:
+            gas += lift_gas
+        head = GRAVITY * table.depth_below_datum / PASCALS_PER_BAR
+        datum = pressure
+        for reach in (0.5, 1.0):  # the midpoint rule
+            density = no_slip_density(flash(table, pressure, oil, water, gas))
+            pressure = max(datum + reach * head * density, LOWEST_PRESSURE)
+    return pressure + CANNOT_FLOW * blocked
+
+
+@kernel
+def faults(
+    table: Any, values: Any, outlet: float, oil: float, water: float, gas: float, lift_gas: float
+) -> int:
+    """One bit for each axis that the point lies beyond, and a sixth if it touches a placeholder."""
+    corner, along = locate(table, values, outlet, oil, water, gas, lift_gas)
+    bits = 32 if _blend(table, values, corner, along)[2] > 1e-9 else 0
+    for axis in range(5):
+        if not -_EDGE <= along[axis] <= 1.0 + _EDGE:
+            bits |= 1 << axis
+    return bits
