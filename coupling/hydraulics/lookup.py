@@ -50,7 +50,6 @@ _LIFT_NAMES = {
 
 TABLE = np.dtype(
     [
-        *PVT.descr,
         # Places in the packed values. Axes are in the order of VfpTable.bhp.
         ("start", np.int64, (5,)),
         ("count", np.int64, (5,)),
@@ -63,6 +62,7 @@ TABLE = np.dtype(
         ("dividend", np.float64, (3, 4)),  # of the water, gas and rate axes
         ("divisor", np.float64, (3, 4)),
         ("furthest", np.float64, (2,)),  # on the water and gas axes
+        *PVT.descr,  # not first, or numba warns that this is a subtype of PVT
     ]
 )
 

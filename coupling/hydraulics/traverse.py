@@ -35,7 +35,6 @@ _BEGGS_BRILL = _CORRELATIONS.index("beggs-brill")
 
 STATION = np.dtype(
     [
-        *PVT.descr,
         ("correlation", np.int64),
         ("diameter", np.float64),
         ("per_area", np.float64),
@@ -47,6 +46,7 @@ STATION = np.dtype(
         # The step that ends here, as weights on the latest slopes. A segment's first has none.
         ("predictor", np.float64, (3,)),
         ("corrector", np.float64, (3,)),
+        *PVT.descr,  # not first, or numba warns that this is a subtype of PVT
     ]
 )
 
