@@ -6,9 +6,9 @@ from typing import Literal
 from adapters.vfp.table import VfpTable
 from coupling.hydraulics.fluid import Fluid
 
-Correlation = Literal["no-slip", "beggs-brill", "hagedorn-brown"]
+Correlation = Literal["no-slip", "beggs-brill", "hagedorn-brown", "drift-flux"]
 
-DEFAULT_TUBING_CORRELATION: Correlation = "hagedorn-brown"
+DEFAULT_TUBING_CORRELATION: Correlation = "drift-flux"
 DEFAULT_FLOWLINE_CORRELATION: Correlation = "beggs-brill"
 
 

@@ -65,6 +65,27 @@ def no_slip(flow: Flow) -> tuple[float, float]:
 
 
 @kernel
+def drift_flux(flow: Flow, tension: float, pressure: float, sine: float) -> tuple[float, float]:
+    """Woldesemayat and Ghajar's holdup, and friction on the density that it gives. `pressure` is in bar."""
+    density, friction = no_slip(flow)
+    if flow.gas_velocity <= 0.0:
+        return density, friction
+    share = flow.liquid_velocity / (flow.liquid_velocity + flow.gas_velocity)
+    lightness = min(flow.gas_density / flow.liquid_density, 1.0)
+    power = exp(0.1 * log(lightness))
+    spread = exp(power * log(flow.liquid_velocity / flow.gas_velocity))
+    cosine = sqrt(1.0 - sine * sine)
+    buoyancy = GRAVITY * tension * (1.0 - lightness) / flow.liquid_density
+    drift = 2.9 * sqrt(sqrt(buoyancy * flow.diameter * (1.0 + cosine)))
+    drift *= exp(min(ATMOSPHERE / pressure, 1.0) * log(1.22 + 1.22 * max(sine, -0.99)))
+    holdup = 1.0 - 1.0 / (1.0 + spread + drift / flow.gas_velocity)
+    # With little gas the fit has the gas lag behind the liquid, which it cannot in a riser.
+    holdup = smooth_max(holdup, share, 0.1 * share * (1.0 - share))
+    held = _density(flow, share + _slip_share(share) * (holdup - share))
+    return held, friction * held / density
+
+
+@kernel
 def hagedorn_brown(flow: Flow, tension: float, pressure: float, sine: float) -> tuple[float, float]:
     """`pressure` is in bar. Downhill, where the charts have no meaning, nothing slips."""
     velocity = flow.liquid_velocity + flow.gas_velocity

@@ -21,7 +21,6 @@ from coupling.hydraulics.traverse import LOWEST_PRESSURE
 PLACEHOLDER = 5000.0  # bar: a value from here up, or from zero down, says "cannot flow"
 CANNOT_FLOW = 1e6  # bar: what every placeholder counts as
 
-_FURTHEST = 3.0  # Flow extrapolates no further than this many times an axis's last interval
 _NO_FLOW = 1e-12  # the least divisor of a ratio, as in Flow: with no flow each ratio is zero
 _EDGE = 1e-6  # of an interval: round-off at the end of an axis is not outside it
 
@@ -61,7 +60,8 @@ TABLE = np.dtype(
         ("depth_below_datum", np.float64),
         ("dividend", np.float64, (3, 4)),  # of the water, gas and rate axes
         ("divisor", np.float64, (3, 4)),
-        ("furthest", np.float64, (2,)),  # on the water and gas axes
+        ("reach", np.float64, (5,)),  # one axis length past its end, in its last interval
+        ("is_ratio", np.int64, (5,)),
         *PVT.descr,  # not first, or numba warns that this is a subtype of PVT
     ]
 )
@@ -70,8 +70,7 @@ TABLE = np.dtype(
 def packed_values(table: VfpTable) -> NDArray[np.float64]:
     """The five axes and then the body, in which a placeholder is zero."""
     body = np.where((table.bhp > 0) & (table.bhp < PLACEHOLDER), table.bhp, 0.0)
-    axes = (table.thp, table.water, table.gas, table.lift, table.rate)
-    return np.concatenate([*axes, body.ravel()], dtype=np.float64)
+    return np.concatenate([*_axes(table), body.ravel()], dtype=np.float64)
 
 
 def table_record(
@@ -79,7 +78,8 @@ def table_record(
 ) -> NDArray[np.void]:
     """One TABLE record for a conduit whose packed `values` will lie from `start` on."""
     table = conduit.table
-    counts = np.array([len(a) for a in (table.thp, table.water, table.gas, table.lift, table.rate)])
+    axes = _axes(table)
+    counts = np.array([len(axis) for axis in axes])
     if table.bhp.shape != tuple(counts) or not counts.all():
         raise ValueError(f"table {table.number}: {table.bhp.shape} values on axes of {counts}")
     record = np.zeros(1, TABLE)
@@ -96,8 +96,20 @@ def table_record(
     kinds = (table.water_type, table.gas_type, table.rate_type)
     record["dividend"] = [_AXIS_TYPES[kind][1] for kind in kinds]
     record["divisor"] = [_AXIS_TYPES[kind][2] for kind in kinds]
-    record["furthest"] = [np.inf if kind in ("WAT", "GAS") else _FURTHEST for kind in kinds[:2]]
+    record["reach"] = [_reach(axis) for axis in axes]
+    lifts_by_ratio = _lift_use(conduit) in (_INJECTED_RATIO, _TOTAL_RATIO)
+    record["is_ratio"] = [0, table.water_type != "WAT", table.gas_type != "GAS", lifts_by_ratio, 0]
     return record
+
+
+def _axes(table: VfpTable) -> tuple[NDArray[np.float64], ...]:
+    return table.thp, table.water, table.gas, table.lift, table.rate
+
+
+def _reach(axis: NDArray[np.float64]) -> float:
+    if len(axis) == 1 or axis[-1] == axis[-2]:
+        return 1.0
+    return float(1.0 + (axis[-1] - axis[0]) / (axis[-1] - axis[-2]))
 
 
 def _lift_use(conduit: TableConduit) -> int:
@@ -138,7 +150,10 @@ def _interval(table: Any, values: Any, axis: int, value: float) -> tuple[int, fl
     for inner in range(1, count - 1):  # counting has no branches, and axes are short
         low += values[np.uint64(start + inner)] < value
     left, right = values[np.uint64(start + low)], values[np.uint64(start + low + 1)]
-    return low * table.stride[axis], (value - left) / (right - left) if right > left else 0.0
+    along = (value - left) / (right - left) if right > left else 0.0
+    if table.is_ratio[axis]:  # a ratio has no bound as its divisor goes to zero
+        along = min(along, table.reach[axis])
+    return low * table.stride[axis], along
 
 
 @kernel
@@ -159,13 +174,7 @@ def locate(
     k, along_gas = _interval(table, values, 2, _axis_value(table, 1, oil, water, gas))
     m, along_lift = _interval(table, values, 3, lift)
     n, along_rate = _interval(table, values, 4, _axis_value(table, 2, oil, water, gas))
-    along = (
-        along_thp,
-        min(along_water, table.furthest[0]),
-        min(along_gas, table.furthest[1]),
-        min(along_lift, _FURTHEST),
-        along_rate,
-    )
+    along = (along_thp, along_water, along_gas, along_lift, along_rate)
     return table.body + i + j + k + m + n, along
 
 
@@ -201,7 +210,7 @@ def look_up(
     corner, along = locate(table, values, outlet, oil, water, gas, lift_gas)
     slow, fast, blocked = _blend(table, values, corner, along)
     # Far beyond the last rate the pressure rises, even where the table ends on a falling curve.
-    near = min(along[4], _FURTHEST)
+    near = min(along[4], table.reach[4])
     pressure = slow + near * (fast - slow) + (along[4] - near) * abs(fast - slow)
     pressure = max(pressure, LOWEST_PRESSURE)
     if table.depth_below_datum != 0.0:

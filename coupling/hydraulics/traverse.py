@@ -23,7 +23,7 @@ from coupling.hydraulics.blackoil import (
     surface_tension,
 )
 from coupling.hydraulics.conduits import Correlation, Pipe
-from coupling.hydraulics.gradients import Flow, beggs_brill, hagedorn_brown, no_slip
+from coupling.hydraulics.gradients import Flow, beggs_brill, drift_flux, hagedorn_brown, no_slip
 from coupling.hydraulics.jit import kernel
 
 STEPS = 20
@@ -32,6 +32,7 @@ LOWEST_PRESSURE = 0.01  # bar: a steep fall can ask for less than a vacuum at it
 _CORRELATIONS = get_args(Correlation)
 _NO_SLIP = _CORRELATIONS.index("no-slip")
 _BEGGS_BRILL = _CORRELATIONS.index("beggs-brill")
+_DRIFT_FLUX = _CORRELATIONS.index("drift-flux")
 
 STATION = np.dtype(
     [
@@ -128,7 +129,9 @@ def gradient(station: Any, pressure: float, oil: float, water: float, gas: float
         density, friction = no_slip(flow)
     else:
         tension = surface_tension(station, phases, pressure)
-        if station.correlation == _BEGGS_BRILL:
+        if station.correlation == _DRIFT_FLUX:
+            density, friction = drift_flux(flow, tension, pressure, station.sine)
+        elif station.correlation == _BEGGS_BRILL:
             density, friction = beggs_brill(flow, tension, station.tilt)
         else:
             density, friction = hagedorn_brown(flow, tension, pressure, station.sine)
@@ -147,7 +150,8 @@ def march(
         station = all_stations[at]
         weights = station.predictor
         guess = square + weights[0] * latest + weights[1] * earlier + weights[2] * earliest
-        pressure = sqrt(max(guess, lowest))
+        # Where the slope collapses within a step, the guess must not overshoot to a vacuum.
+        pressure = sqrt(max(guess, 0.25 * square))
         slope = 2.0 * pressure * gradient(station, pressure, oil, water, gas)
         latest, earlier, earliest = slope, latest, earlier
         weights = station.corrector
