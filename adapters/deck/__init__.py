@@ -1,0 +1,1 @@
+"""ECLIPSE-style decks as text: reading them, and editing a working copy. Needs no simulator."""

@@ -1,0 +1,46 @@
+"""Dates as decks write them, to the whole second."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from adapters.deck.keywords import Record, format_list
+from adapters.errors import InputError
+
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_SPELLINGS = {"JLY": "JUL", "MAI": "MAY", "OKT": "OCT", "DES": "DEC"}
+
+
+def read_date(record: Record) -> datetime:
+    """A record of START or DATES."""
+    month = _SPELLINGS.get(record.word(2), record.word(2)[:3])
+    try:
+        number = int(month) if month.isdigit() else _MONTHS.index(month) + 1
+        day = datetime(int(record.text(3)), number, int(record.text(1)))
+        clock = [float(part) for part in record.text(4, "0").split(":")]
+        seconds = sum(part * unit for part, unit in zip(clock, (3600, 60, 1), strict=False))
+        return day + timedelta(seconds=round(seconds))
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"{record.place}: {' '.join(record.items)} is not a date such as 1 JAN 2030 06:00:00"
+        ) from None
+
+
+def whole_second(date: datetime) -> datetime:
+    return (date + timedelta(microseconds=500_000)).replace(microsecond=0)
+
+
+def format_date(date: datetime) -> str:
+    """The items of a START or DATES record."""
+    date = whole_second(date)
+    day = f"{date.day} '{_MONTHS[date.month - 1]}' {date.year}"
+    return f"{day} {date:%H:%M:%S}" if date.hour or date.minute or date.second else day
+
+
+def format_dates(dates: Iterable[datetime]) -> str:
+    """A DATES keyword."""
+    return format_list("DATES", ([format_date(date)] for date in dates))
+
+
+def show_date(date: datetime) -> str:
+    """For messages."""
+    return date.isoformat(" ").removesuffix(" 00:00:00")

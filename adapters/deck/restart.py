@@ -1,0 +1,130 @@
+"""Restart files that a forecast starts from."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import resfo
+
+from adapters.deck.dates import show_date, whole_second
+from adapters.deck.keywords import Record
+from adapters.deck.lexer import path_record
+from adapters.deck.reader import Deck, expand_aliases
+from adapters.deck.schedule import Block, with_dates
+from adapters.errors import InputError
+from adapters.text import find_file
+
+_ENDING = re.compile(r"\.(F?UNRST|[XF]\d{4,}|DATA)$", re.IGNORECASE)
+_DAY, _MONTH, _YEAR, _HOUR, _MINUTE, _MICROSECOND = 64, 65, 66, 206, 207, 410  # in INTEHEAD
+
+
+@dataclass(frozen=True)
+class RestartPoint:
+    file: Path
+    step: int
+    date: datetime
+
+    def copy_to(self, case: Path) -> None:
+        """Write this step alone, unformatted, as the split restart file of `case`."""
+        arrays = [
+            (entry.read_keyword(), entry.read_array())
+            for step, entry in _entries(self.file)
+            if step == self.step and entry.read_keyword() != "SEQNUM  "
+        ]
+        resfo.write(split_restart_file(case, self.step), arrays)
+
+
+def split_restart_file(case: Path, step: int) -> Path:
+    return case.with_name(f"{case.name}.X{step:04d}")
+
+
+def find_restart(deck: Deck, named: Path | None, start: datetime | None) -> RestartPoint | None:
+    """The last step of `named` up to `start`; without `named`, that of the deck's RESTART."""
+    if named:
+        points = _points(named, f"{named}: there is no restart file of this case")
+        if earlier := [point for point in points if start is None or point.date <= start]:
+            return earlier[-1]
+        raise InputError(
+            f"{named}: its first restart step is on {show_date(points[0].date)}, "
+            "after the forecast's start"
+        )
+    keyword = deck.find("SOLUTION", "RESTART")
+    if not keyword:
+        return None
+    name, rest = path_record(keyword)
+    step = Record((name, *rest.split()), f"{keyword.place}: RESTART").integer(2)
+    case = find_file(expand_aliases(name, deck.folders), deck.path.parent)
+    points = _points(case, f"{keyword.place}: there is no restart file of the case {name!r}")
+    for point in points:
+        if point.step == step:
+            return point
+    raise InputError(
+        f"{keyword.place}: {name!r} has no restart at report step {step}; "
+        f"it has {', '.join(str(point.step) for point in points[-10:])}"
+    )
+
+
+def align(blocks: Sequence[Block], start: datetime, point: RestartPoint) -> list[Block]:
+    """A schedule from `start` whose report step on the restart's date has the restart's number."""
+    if point.date - start < timedelta(seconds=point.step) or (
+        point.date > start and not point.step
+    ):
+        raise InputError(
+            f"{point.file}: report step {point.step} on {show_date(point.date)} does not fit a "
+            f"deck that starts on {show_date(start)}"
+        )
+    blocks = with_dates(blocks, [start, point.date])
+    before = [block for block in blocks if block.date < point.date]
+    after = blocks[len(before) :]
+    while len(before) > point.step:
+        before[0].keywords += before.pop(1).keywords
+    taken = {block.date for block in before}
+    seconds = (start + timedelta(seconds=n) for n in range(point.step))
+    padding = [date for date in seconds if date not in taken][: point.step - len(before)]
+    return with_dates(before, padding) + after
+
+
+def _points(case: Path, missing: str) -> list[RestartPoint]:
+    files = [case] if case.is_file() and case.suffix.upper() != ".DATA" else _files_of(case)
+    points = [
+        RestartPoint(file, step, date) for file in files for step, date in _dates(file).items()
+    ]
+    if not points:
+        raise InputError(missing)
+    return sorted(points, key=lambda point: point.step)
+
+
+def _files_of(case: Path) -> list[Path]:
+    stem = _ENDING.sub("", case.name).casefold()
+    return [
+        file
+        for file in (sorted(case.parent.iterdir()) if case.parent.is_dir() else ())
+        if file.stem.casefold() == stem
+        and _ENDING.match(file.suffix)
+        and file.suffix.upper() != ".DATA"
+    ]
+
+
+def _dates(file: Path) -> dict[int, datetime]:
+    dates: dict[int, datetime] = {}
+    try:
+        for step, entry in _entries(file):
+            if entry.read_keyword() == "INTEHEAD" and step not in dates:
+                head = [*map(int, entry.read_array()), *[0] * _MICROSECOND]
+                day = datetime(head[_YEAR], head[_MONTH], head[_DAY], head[_HOUR], head[_MINUTE])
+                dates[step] = whole_second(day + timedelta(microseconds=head[_MICROSECOND]))
+    except (OSError, ValueError, resfo.ResfoParsingError) as error:
+        raise InputError(f"{file}: cannot be read as a restart file: {error}") from None
+    return dates
+
+
+def _entries(file: Path) -> Iterator[tuple[int, Any]]:
+    """Each array of a restart file, with its report step."""
+    step = int(file.suffix[2:]) if file.suffix[2:].isdigit() else 0
+    for entry in resfo.lazy_read(file):
+        if entry.read_keyword() == "SEQNUM  ":
+            step = int(next(iter(entry.read_array())))  # type: ignore[arg-type]
+        yield step, entry

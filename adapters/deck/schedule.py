@@ -1,0 +1,65 @@
+"""The SCHEDULE section as dated blocks of keywords."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from adapters.deck.dates import read_date, show_date, whole_second
+from adapters.deck.keywords import Keyword
+from adapters.errors import InputError
+
+
+@dataclass
+class Block:
+    """The keywords that take effect on a report date. A block's index is its report step."""
+
+    date: datetime
+    keywords: list[Keyword] = field(default_factory=list)
+
+
+def read_schedule(keywords: Iterable[Keyword], start: datetime) -> list[Block]:
+    blocks = [Block(start)]
+    for keyword in keywords:
+        if keyword.name not in ("DATES", "TSTEP"):
+            blocks[-1].keywords.append(keyword)
+            continue
+        for date, place in _report_dates(keyword, blocks[-1].date):
+            if date < blocks[-1].date:
+                raise InputError(
+                    f"{place}: {show_date(date)} is before {show_date(blocks[-1].date)}, "
+                    "which the schedule has already reached"
+                )
+            if date > blocks[-1].date:
+                blocks.append(Block(date))
+    return blocks
+
+
+def with_dates(blocks: Iterable[Block], dates: Iterable[datetime]) -> list[Block]:
+    """A copy with a block on each of `dates` as well."""
+    merged = {date: Block(date) for date in dates}
+    merged.update({block.date: Block(block.date, list(block.keywords)) for block in blocks})
+    return [merged[date] for date in sorted(merged)]
+
+
+def in_actions(keywords: Iterable[Keyword]) -> Iterator[tuple[Keyword, Keyword | None]]:
+    """Each keyword with the ACTIONX that it is part of, from ACTIONX to ENDACTIO."""
+    action = None
+    for keyword in keywords:
+        if keyword.name == "ACTIONX":
+            action = keyword
+        yield keyword, action
+        if keyword.name == "ENDACTIO":
+            action = None
+
+
+def _report_dates(keyword: Keyword, now: datetime) -> Iterator[tuple[datetime, str]]:
+    if keyword.name == "DATES":
+        yield from ((read_date(record), record.place) for record in keyword.records)
+        return
+    record = keyword.first
+    for item in range(1, len(record.items) + 1):
+        try:
+            now += timedelta(days=record.number(item) or 0.0)
+        except OverflowError:
+            raise InputError(f"{record.place}: the steps run past the year 9999") from None
+        yield whole_second(now), record.place

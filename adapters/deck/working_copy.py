@@ -1,0 +1,118 @@
+"""Writes the deck that is simulated: the user's model, with our output and our schedule."""
+
+import re
+import shutil
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from adapters.deck.coupled import CoupledDeck
+from adapters.deck.dates import format_dates
+from adapters.deck.keywords import Keyword, make_keyword, quote
+from adapters.deck.lexer import names, path_record
+from adapters.deck.schedule import Block
+from adapters.deck.short_names import rename
+from adapters.summary.wells import WANTED_VECTORS
+
+FIELD_VECTORS = ("FOPT", "FWPT", "FGPT", "FOPR", "FWPR", "FGPR")
+_GRID_FILE = "MODEL.INC"
+_FILE_FORMATS = names("FMTOUT FMTIN UNIFOUT UNIFIN MULTOUT MULTIN UNIFOUTS MULTOUTS NOSIM")
+_RESTART_OUTPUT = names("RPTRST RPTSOL RPTSCHED SAVE")
+_INITIAL_STATE = names("RESTART EQUIL PRESSURE SWAT SGAS RS RV PBUB PDEW RSVD RVVD PBVD PDVD")
+
+
+class WorkingCopy:
+    """The large, unchanging sections are written once. Each case includes them."""
+
+    def __init__(self, coupled: CoupledDeck, folder: Path) -> None:
+        self._coupled = coupled
+        self._deck = coupled.deck
+        self._folder = folder
+        self._origins: dict[str, list[tuple[int, Keyword]]] = {}
+        self._copied: set[str] = set()
+        self._write(_GRID_FILE, self._model())
+
+    def write_case(
+        self, case: str, blocks: Sequence[Block], restart: tuple[str, int] | None
+    ) -> Path:
+        """`restart` is a case in the same folder, and a report step of its split restart files."""
+        self._origins = {_GRID_FILE: self._origins[_GRID_FILE]}
+        return self._write(f"{case}.DATA", self._case(blocks, restart))
+
+    def trace(self, message: str) -> str:
+        """A simulator's message with the user's files and lines in place of ours."""
+
+        def origin(match: re.Match[str]) -> str:
+            starts, line = self._origins.get(match[1], []), int(match[2])
+            index = bisect_right(starts, line, key=lambda start: start[0]) - 1
+            if index < 0 or not starts[index][1].file:
+                return match[0]
+            first, keyword = starts[index]
+            return f"{keyword.file}, line {keyword.line + line - first}"
+
+        for spelling in (self._folder.resolve(), self._folder):
+            message = message.replace(f"{spelling}/", "")
+        return re.sub(r"([\w-]+\.(?:DATA|INC))\W+line:? (\d+)", origin, message)
+
+    def _write(self, name: str, keywords: Iterable[Keyword]) -> Path:
+        starts, line = [], 1
+        with (self._folder / name).open("w", encoding="utf-8", newline="\n") as file:
+            for keyword in keywords:
+                starts.append((line, keyword))
+                line += keyword.text.count("\n")
+                file.write(keyword.text)
+        self._origins[name] = starts
+        return self._folder / name
+
+    def _section(self, name: str, without: frozenset[str] = frozenset()) -> Iterator[Keyword]:
+        yield make_keyword(name)
+        for keyword in self._deck.sections.get(name, ()):
+            if keyword in self._deck.attachments:
+                yield self._attach(keyword)
+            elif keyword.name not in without:
+                yield keyword
+
+    def _attach(self, keyword: Keyword) -> Keyword:
+        source = self._deck.attachments[keyword]
+        name = f"MODEL_{list(self._deck.attachments).index(keyword)}{source.suffix.upper()}"
+        copy = self._folder / name
+        if name not in self._copied:
+            shutil.copyfile(source, copy)
+            self._copied.add(name)
+        record = f"{quote(name)} {path_record(keyword)[1]}"
+        return replace(keyword, text=make_keyword(keyword.name, record).text)
+
+    def _model(self) -> Iterator[Keyword]:
+        for name in ("GRID", "EDIT", "PROPS", "REGIONS"):
+            if name in self._deck.sections:
+                yield from self._section(name)
+
+    def _case(self, blocks: Sequence[Block], restart: tuple[str, int] | None) -> Iterator[Keyword]:
+        yield from self._section("RUNSPEC", without=_FILE_FORMATS)
+        yield make_keyword("UNIFOUT")
+        yield make_keyword("INCLUDE", quote(_GRID_FILE))
+        if restart:
+            yield from self._section("SOLUTION", without=_RESTART_OUTPUT | _INITIAL_STATE)
+            yield make_keyword("RESTART", f"{quote(restart[0])} {restart[1]}")
+        else:
+            yield from self._section("SOLUTION", without=_RESTART_OUTPUT)
+        yield from self._summary()
+        yield make_keyword("SCHEDULE")
+        if restart:
+            yield make_keyword("SKIPREST")
+        for index, block in enumerate(blocks):
+            if index:
+                yield Keyword("DATES", format_dates([block.date]))
+            if index < len(blocks) - 1:
+                yield from (
+                    k for k in block.keywords if not k.file or k.name not in _RESTART_OUTPUT
+                )
+        yield make_keyword("END")
+
+    def _summary(self) -> Iterator[Keyword]:
+        coupled = self._coupled
+        for keyword in self._section("SUMMARY"):
+            yield rename(keyword, coupled.short_names, coupled.all_wells)
+        yield from map(make_keyword, FIELD_VECTORS)
+        yield from (make_keyword(vector, "") for vector in WANTED_VECTORS)

@@ -1,0 +1,1 @@
+"""Any ECLIPSE-style executable, restarted for each step."""

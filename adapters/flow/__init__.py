@@ -1,0 +1,1 @@
+"""OPM Flow, stepped in a child process."""

@@ -1,0 +1,60 @@
+"""Flow's Python bindings simulate oil-water-gas and gas-water only.
+
+An oil-water deck is given a gas phase that never appears, which leaves its results as they are.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from adapters.deck.coupled import CoupledDeck
+from adapters.deck.keywords import Keyword, Record, make_keyword
+from adapters.deck.reader import Deck
+from adapters.errors import InputError
+
+
+def with_three_phases(coupled: CoupledDeck) -> CoupledDeck:
+    deck = coupled.deck
+    if {"WATER", "GAS"} <= deck.phases:
+        return coupled
+    saturation = deck.find("PROPS", "SWOF")
+    if deck.phases != {"OIL", "WATER"} or not saturation or coupled.restart:
+        raise InputError(
+            f"{deck.path}: has the phases {', '.join(sorted(deck.phases)) or 'none'}. Type flow "
+            "runs oil-water-gas and gas-water decks, and oil-water decks that use SWOF and no "
+            "restart; run this one with type external"
+        )
+    sections = {name: list(keywords) for name, keywords in deck.sections.items()}
+    sections["RUNSPEC"].append(make_keyword("GAS"))
+    sections["PROPS"] += [_gas_pvt(deck), _gas_saturation(saturation)]
+    sections["SOLUTION"] = list(_without_gas(deck))
+    return replace(coupled, deck=replace(deck, sections=sections))
+
+
+def _gas_pvt(deck: Deck) -> Keyword:
+    dimensions = deck.find("RUNSPEC", "TABDIMS")
+    regions = max(dimensions.first.integer(2), 1) if dimensions else 1
+    return Keyword("PVDG", "PVDG\n" + " 1 1.0 0.02\n 20000 0.5 0.02 /\n" * regions)
+
+
+def _gas_saturation(swof: Keyword) -> Keyword:
+    """Oil's end point must be the same in both tables."""
+    tables = []
+    for table in swof.records:
+        connate, oil = table.number(1) or 0.0, table.number(3) or 0.0
+        # A hair short of the whole pore space: Flow refuses a residual that rounds below zero.
+        tables.append(f" 0 0 {oil} 0\n {1 - connate - 1e-9:.12f} 1 0 0 /\n")
+    return Keyword("SGOF", "SGOF\n" + "".join(tables))
+
+
+def _without_gas(deck: Deck) -> Iterator[Keyword]:
+    for keyword in deck.sections.get("SOLUTION", ()):
+        if keyword.name == "EQUIL":
+            records = "".join(f" {' '.join(_no_gas_cap(r).items)} /\n" for r in keyword.records)
+            keyword = replace(keyword, text=f"EQUIL\n{records}")
+        yield keyword
+    if not deck.find("SOLUTION", "EQUIL"):
+        yield Keyword("EQUALS", "EQUALS\n SGAS 0 /\n/\n")
+
+
+def _no_gas_cap(equil: Record) -> Record:
+    return equil.with_item(5, f"{min(equil.number(1) or 0.0, 0.0) - 1}").with_item(6, "0")

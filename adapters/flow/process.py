@@ -1,0 +1,91 @@
+"""The parent's end of the child process that holds Flow."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+
+from adapters.errors import InputError
+from adapters.flow import worker
+
+
+def require_flow() -> None:
+    try:
+        installed = find_spec("opm") is not None
+    except (ImportError, ValueError):
+        installed = False
+    if not installed:
+        raise InputError(
+            "a reservoir of type flow needs OPM Flow: pip install opm opm-simulators. It has wheels "
+            "for Linux on x86-64 only; elsewhere use type external, tank or summary"
+        )
+
+
+def with_defaults(arguments: Sequence[str], defaults: Sequence[str]) -> list[str]:
+    """Flow refuses an option that is given twice."""
+    given = {argument.partition("=")[0] for argument in arguments}
+    return [*arguments, *(d for d in defaults if d.partition("=")[0] not in given)]
+
+
+class FlowProcess:
+    def __init__(self, deck: Path, arguments: Sequence[str], log: Path) -> None:
+        with log.open("wb") as output:
+            replies, their_replies = os.pipe()
+            their_lifeline, lifeline = os.pipe()
+            self._replies = os.fdopen(replies, "rb")
+            self._lifeline = os.fdopen(lifeline, "wb")
+            theirs = (their_lifeline, their_replies)
+            try:
+                self._process = subprocess.Popen(
+                    [
+                        sys.executable,
+                        "-P",
+                        worker.__file__,
+                        *map(str, theirs),
+                        deck.name,
+                        *arguments,
+                    ],
+                    cwd=deck.parent,
+                    env=_environment(arguments),
+                    stdin=subprocess.PIPE,
+                    stdout=output,
+                    stderr=subprocess.STDOUT,
+                    pass_fds=theirs,
+                    start_new_session=True,  # Ctrl-C is the parent's to handle
+                )
+            finally:
+                for descriptor in theirs:
+                    os.close(descriptor)
+
+    def answered(self) -> bool:
+        """Wait for Flow to finish starting or stepping. False if it has died."""
+        return bool(self._replies.readline())
+
+    def run(self, controls: str, last: int) -> bool:
+        assert self._process.stdin
+        with suppress(BrokenPipeError):
+            self._process.stdin.write(json.dumps([controls, last]).encode() + b"\n")
+            self._process.stdin.flush()
+        return self.answered()
+
+    def status(self) -> int:
+        return self._process.wait()
+
+    def close(self) -> None:
+        # Its files are complete after each step, so there is nothing to wait for.
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._process.stdin, self._replies, self._lifeline):
+            with suppress(BrokenPipeError):
+                pipe and pipe.close()
+
+
+def _environment(arguments: Sequence[str]) -> dict[str, str]:
+    # Flow prefers OMP_NUM_THREADS to its own option.
+    options = dict(argument.partition("=")[::2] for argument in arguments)
+    threads = options.get("--threads-per-process", "1")
+    return {**os.environ, "OMP_NUM_THREADS": threads, "OPENBLAS_NUM_THREADS": "1"}

@@ -1,0 +1,135 @@
+"""Runs legs on Flow by inserting their controls into its schedule as it goes."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from adapters.deck.dates import show_date
+from adapters.deck.keywords import Keyword
+from adapters.deck.lexer import names
+from adapters.deck.restart import split_restart_file
+from adapters.deck.working_copy import WorkingCopy
+from adapters.errors import InputError, RunError
+from adapters.flow.process import FlowProcess, with_defaults
+from adapters.stepping.checkpoints import Checkpoint
+from adapters.stepping.logs import describe_exit, errors_in, failure, last_lines
+from adapters.stepping.reservoir import BASE_CASE, case_name
+from adapters.stepping.timeline import Leg, Timeline
+from adapters.summary.row import Row
+from adapters.summary.tail import SummaryTail
+
+# The summary must be on disk, in our folder, when a step returns.
+FIXED_ARGUMENTS = ("--enable-async-ecl-output=false", "--enable-ecl-output=true", "--output-dir=.")
+_DEFAULT_ARGUMENTS = (
+    "--enable-esmry=false",  # it is rewritten whole, again and again
+    "--ecl-output-double-precision=true",
+    "--enable-opm-rst-file=true",
+)
+# What these do to the schedule during a run is not in Flow's restart files as we load them.
+_LOST_ON_RESTART = names("ACTIONX PYACTION WELPI")
+# Each insert costs time in proportion to the report steps left. So Flow is given only this many
+# steps of a long forecast at a time, and then goes on from a checkpoint.
+HORIZON = 500
+
+
+def checkpoint_interval(steps: int) -> int:
+    """A divisor of the horizon, for some 20 checkpoints in a forecast."""
+    return next((interval for interval in (50, 20, 10) if steps >= 20 * interval), 5)
+
+
+class FlowSimulator:
+    def __init__(self, timeline: Timeline, folder: Path, arguments: Sequence[str]) -> None:
+        self._timeline = timeline
+        self._folder = folder
+        self._arguments = with_defaults(
+            FIXED_ARGUMENTS, with_defaults(arguments, _DEFAULT_ARGUMENTS)
+        )
+        self._copy = WorkingCopy(timeline.coupled, folder)
+        self._stem = case_name(timeline.coupled.deck.path)
+        self._steps = len(timeline.dates) - 1
+        self._restarts: set[int] = set()
+        if not any(k.name in _LOST_ON_RESTART for block in timeline.blocks for k in block.keywords):
+            interval = checkpoint_interval(self._steps)
+            self._restarts = {
+                timeline.report_step(s) for s in range(interval, self._steps, interval)
+            }
+        self._process: FlowProcess | None = None
+        self._checkpoint: Checkpoint | None = None
+        self._case = self._stem
+        self._summary = SummaryTail(folder / self._case)
+        self._reached = self._horizon = 0
+
+    def begin(self, checkpoint: Checkpoint | None) -> None:
+        self.close()
+        self._checkpoint = checkpoint
+        step = checkpoint.step if checkpoint else 0
+        self._remove_cases_from(step)
+        self._case = f"{self._stem}_R{step}" if checkpoint else self._stem
+        self._summary = SummaryTail(self._folder / self._case, self._timeline.coupled.deck.units)
+        self._horizon = self._timeline.report_step(self._last_step_from(step))
+
+    def run(self, leg: Leg) -> Row:
+        if leg.first >= self._horizon:
+            self.begin(self._checkpoint)
+        process = self._process or self._start()
+        if not process.run(leg.controls, leg.last):
+            date = show_date(self._timeline.blocks[leg.first].date)
+            raise RunError(self._failure(process, f"in the step from {date}"))
+        self._reached = leg.last
+        rows = self._summary.read()
+        if not rows:
+            raise RunError(failure("Flow wrote no summary", errors_in(self._log), self._log))
+        return rows[-1]
+
+    def restart_case(self) -> str | None:
+        written = self._folder / f"{self._case}.UNRST"
+        if self._reached not in self._restarts or not written.is_file():
+            return None
+        written.replace(split_restart_file(self._folder / self._case, self._reached))
+        return self._case
+
+    def saved(self, checkpoint: Checkpoint) -> None:
+        self._checkpoint = checkpoint
+
+    def close(self) -> None:
+        if self._process:
+            self._process.close()
+        self._process = None
+
+    @property
+    def _log(self) -> Path:
+        return self._folder / f"{self._case}.log"
+
+    def _last_step_from(self, step: int) -> int:
+        last = (step // HORIZON + 1) * HORIZON
+        return last if self._restarts and self._steps - last > HORIZON // 2 else self._steps
+
+    def _start(self) -> FlowProcess:
+        checkpoint, base = self._checkpoint, self._timeline.coupled.restart
+        restart, in_force = (BASE_CASE, base.step) if base else None, {}
+        if checkpoint:
+            restart = checkpoint.case, checkpoint.report_step
+            in_force = {checkpoint.report_step - 1: Keyword("WCONPROD", checkpoint.controls)}
+        later = {step for step in self._restarts if not restart or step > restart[1]}
+        blocks = self._timeline.schedule(self._horizon, in_force, later)
+        deck = self._copy.write_case(self._case, blocks, restart)
+        self._process = process = FlowProcess(deck, self._arguments, self._log)
+        if process.answered():
+            return process
+        if checkpoint or process.status() < 0:
+            raise RunError(self._failure(process, "as it started"))
+        headline = f"{self._timeline.coupled.deck.path}: Flow cannot use this deck"
+        raise InputError(failure(headline, self._cause(), self._log))
+
+    def _failure(self, process: FlowProcess, when: str) -> str:
+        return failure(f"Flow {describe_exit(process.status())} {when}", self._cause(), self._log)
+
+    def _cause(self) -> str:
+        return self._copy.trace(errors_in(self._log) or last_lines(self._log))
+
+    def _remove_cases_from(self, step: int) -> None:
+        """What an earlier run wrote past this step must not be taken for this run's."""
+        for file in self._folder.iterdir():
+            match = re.fullmatch(rf"{re.escape(self._stem)}(?:_R(\d+))?", file.stem)
+            if match and int(match[1] or 0) >= step and file.is_file():
+                file.unlink()

@@ -1,0 +1,38 @@
+"""`reservoir: {type: flow}`"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from adapters.deck.coupled import CoupledDeck, couple
+from adapters.flow.phases import with_three_phases
+from adapters.flow.process import require_flow
+from adapters.flow.simulator import FlowSimulator
+from adapters.protocol import Outline, Phase, Reservoir, Targets
+from adapters.stepping.reservoir import open_reservoir
+
+
+@dataclass(frozen=True)
+class FlowSource:
+    deck: Path
+    restart: Path | None = None  # a restart file, or its case, to take the first state from
+    arguments: tuple[str, ...] = ()  # Flow's own options, such as --threads-per-process=4
+
+    def outline(self, wells: Mapping[str, Phase], start: datetime | None) -> Outline:
+        return self._couple(wells, start).outline
+
+    def open(
+        self,
+        wells: Mapping[str, Phase],
+        dates: Sequence[datetime],
+        folder: Path,
+        done: Sequence[Targets] = (),
+    ) -> Reservoir:
+        require_flow()
+        simulator = partial(FlowSimulator, arguments=self.arguments)
+        return open_reservoir(self._couple(wells, dates[0]), dates, folder, done, simulator)
+
+    def _couple(self, wells: Mapping[str, Phase], start: datetime | None) -> CoupledDeck:
+        return with_three_phases(couple(self.deck, wells, start, self.restart))

@@ -1,0 +1,73 @@
+"""The child process that holds Flow: `worker.py LIFELINE REPLIES DECK [ARGUMENT...]`.
+
+Each line of standard input is JSON: the keywords to insert and the report step to run to. Each
+is answered by a line on the descriptor REPLIES, as is the start. Everything else goes to the log.
+It runs as a script, and imports nothing of Wellcast.
+"""
+
+import json
+import os
+import sys
+from typing import Any
+
+# What the `flow` program tolerates and the bindings' defaults do not.
+TOLERATED = (
+    "PARSE_RANDOM_SLASH:PARSE_MISSING_DIMS_KEYWORD:SUMMARY_UNKNOWN_WELL:SUMMARY_UNKNOWN_GROUP"
+)
+
+
+def load(path: str, arguments: list[str]) -> tuple[Any, Any]:
+    """The initialised simulator, and its schedule."""
+    os.environ.setdefault("OPM_ERRORS_IGNORE", TOLERATED)
+    if "--parsing-strictness=low" in arguments:
+        os.environ.setdefault("OPM_ERRORS_WARN", "PARSE_*:SCHEDULE_INVALID_NAME")
+    from opm import simulators
+    from opm.io.ecl_state import EclipseState
+    from opm.io.parser import Parser
+    from opm.io.schedule import Schedule
+    from opm.io.summary import SummaryConfig
+
+    deck = Parser().parse(path)
+    state = EclipseState(deck)
+    schedule = Schedule(deck, state)
+    kind = simulators.BlackOilSimulator if "OIL" in deck else simulators.GasWaterSimulator
+    simulator = kind(deck, state, schedule, SummaryConfig(deck, state, schedule), args=arguments)
+    if simulator.step_init() != 0:
+        raise RuntimeError("Flow did not start")
+    return simulator, schedule
+
+
+def die_with_parent(lifeline: int) -> None:
+    """Have the kernel send SIGIO, which is fatal, when the pipe's other end closes.
+
+    A watching thread could not run while Flow holds the interpreter's lock, and PR_SET_PDEATHSIG
+    fires when the parent's thread ends, not its process.
+    """
+    import fcntl
+
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+
+
+def serve(replies: int, path: str, arguments: list[str]) -> None:
+    simulator, schedule = load(path, arguments)
+    os.write(replies, b"ready\n")
+    for line in sys.stdin:
+        controls, last = json.loads(line)
+        if controls:
+            schedule.insert_keywords(controls, simulator.current_step())
+        while (step := simulator.current_step()) < last:
+            simulator.step()
+            if simulator.current_step() == step:
+                raise RuntimeError("the deck's EXIT keyword stopped the run")
+        os.write(replies, b"done\n")
+
+
+if __name__ == "__main__":
+    die_with_parent(int(sys.argv[1]))
+    try:
+        serve(int(sys.argv[2]), sys.argv[3], sys.argv[4:])
+    except Exception as error:
+        print(f"\nError: {error}", flush=True)
+        os._exit(1)
+    os._exit(0)

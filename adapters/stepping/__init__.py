@@ -1,0 +1,1 @@
+"""What Flow and external simulators share: a deck taken through the coupling dates."""

@@ -1,0 +1,213 @@
+"""The Reservoir protocol on any simulator that can run a leg of a deck and restart."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
+from hashlib import sha256
+from math import inf
+from pathlib import Path
+from typing import Protocol
+
+from adapters.deck.coupled import CoupledDeck
+from adapters.deck.dates import show_date
+from adapters.deck.targets import is_closed
+from adapters.errors import InputError, RunError
+from adapters.protocol import ReservoirState, Targets, WellState
+from adapters.stepping.checkpoints import Checkpoint, Checkpoints
+from adapters.stepping.states import disconnected, flows, remember
+from adapters.stepping.timeline import Leg, Timeline
+from adapters.summary.row import Row
+from adapters.summary.wells import well_states
+
+BASE_CASE = "BASE"  # holds the step of the user's restart file
+_KEPT_CHECKPOINTS = 3
+
+
+class Simulator(Protocol):
+    def begin(self, checkpoint: Checkpoint | None) -> None:
+        """Stand at the checkpoint, or at the deck's own beginning."""
+
+    def run(self, leg: Leg) -> Row:
+        """The summary at the leg's end."""
+
+    def restart_case(self) -> str | None:
+        """The case with a split restart file of where the last leg ended, if there is one."""
+
+    def saved(self, checkpoint: Checkpoint) -> None:
+        """That restart file has become a checkpoint."""
+
+    def close(self) -> None: ...
+
+
+def open_reservoir(
+    coupled: CoupledDeck,
+    dates: Sequence[datetime],
+    folder: Path,
+    done: Sequence[Targets],
+    simulator: Callable[[Timeline, Path], Simulator],
+) -> "SteppedReservoir":
+    folder = folder.absolute()
+    if any(folder.resolve() == file.parent.resolve() for file in coupled.outline.files):
+        raise InputError(f"{folder}: holds the deck's own files; run in another folder")
+    timeline = Timeline(coupled, dates)
+    with _disk_errors(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        if coupled.restart:
+            coupled.restart.copy_to(folder / BASE_CASE)
+        reservoir = SteppedReservoir(timeline, folder, simulator(timeline, folder))
+    reservoir.catch_up(done)
+    return reservoir
+
+
+def case_name(deck: Path) -> str:
+    """The deck's name, in letters that every simulator takes."""
+    name = re.sub(r"[^A-Z0-9_-]", "_", deck.stem.upper())[:40].lstrip("-")
+    return name if name not in ("", BASE_CASE, "MODEL") else f"{name}_CASE"
+
+
+class SteppedReservoir:
+    def __init__(self, timeline: Timeline, folder: Path, simulator: Simulator) -> None:
+        self._timeline = timeline
+        self._phases = timeline.coupled.wells
+        self._folder = folder
+        self._simulator = simulator
+        self._checkpoints = Checkpoints(folder)
+        self._step = 0
+        self._wells: dict[str, WellState] = {}
+        self._notes: tuple[str, ...] = ()
+        self._digest = ""
+        self._closed = False
+
+    def state(self) -> ReservoirState:
+        wells = {name: self._wells[name] for name in self._phases if name in self._wells}
+        return ReservoirState(self._timeline.dates[self._step], wells, self._notes)
+
+    def advance(self, targets: Targets) -> ReservoirState:
+        if self._closed or self._step + 1 >= len(self._timeline.dates):
+            raise RunError("the simulation has ended")
+        with self._closing_on_failure():
+            self._advance(targets)
+        return self.state()
+
+    def close(self) -> None:
+        self._closed = True
+        self._simulator.close()
+
+    def catch_up(self, done: Sequence[Targets]) -> None:
+        """Stand after `done`: from the newest checkpoint that fits, else from the beginning."""
+        with self._closing_on_failure():
+            digests = [self._model_digest()]
+            for step, targets in enumerate(done):
+                digests.append(self._next_digest(digests[-1], step, targets))
+            for checkpoint in self._checkpoints.newest_first():
+                if checkpoint.step <= len(done) and checkpoint.digest == digests[checkpoint.step]:
+                    try:
+                        return self._replay(checkpoint, checkpoint.digest, done)
+                    except (InputError, RunError):
+                        continue  # a damaged restart file
+            return self._replay(None, digests[0], done)
+
+    def _replay(self, checkpoint: Checkpoint | None, digest: str, done: Sequence[Targets]) -> None:
+        self._step = checkpoint.step if checkpoint else 0
+        self._wells = dict(checkpoint.wells) if checkpoint else {}
+        self._digest = digest
+        for step in self._checkpoints.steps():
+            if step > self._step:
+                self._checkpoints.discard(step)
+        self._simulator.begin(checkpoint)
+        if checkpoint is None and (history := self._timeline.history()):
+            states = self._run(history)
+            self._wells = {w: states[w] for w in self._timeline.connected(0) if w in states}
+        self._probe(done[self._step - 1] if self._step else {})
+        for targets in done[self._step :]:
+            self._advance(targets)
+
+    def _advance(self, targets: Targets) -> None:
+        leg = self._timeline.leg(self._step, targets)
+        states = self._run(leg)
+        self._digest = self._next_digest(self._digest, self._step, targets)
+        self._step += 1
+        notes = []
+        for name, last in self._wells.items():
+            phase, target = self._phases[name], targets.get(name)
+            floor = inf if target is None or is_closed(target, phase) else target.min_bhp
+            self._wells[name] = remember(states[name], last, phase, floor)
+            if name not in self._timeline.connected(self._step):
+                self._wells[name] = disconnected(self._wells[name], phase)
+                if name in self._timeline.connected(self._step - 1):
+                    date = show_date(self._timeline.dates[self._step])
+                    notes.append(f"The deck has shut every connection of {name} by {date}.")
+        self._notes = tuple(notes)
+        self._save(leg)
+        self._probe(targets)
+
+    def _probe(self, last_targets: Targets) -> None:
+        leg = self._timeline.probe(self._step, last_targets)
+        if leg is None:
+            return
+        states = self._run(leg)
+        for name in self._timeline.newcomers(self._step):
+            last = self._wells.get(name)
+            # A well that flows as the history ends has an operating point, which tells more.
+            if last and flows(last):
+                self._wells[name] = remember(last, states[name], self._phases[name], inf)
+            else:
+                self._wells[name] = states[name]
+
+    def _run(self, leg: Leg) -> dict[str, WellState]:
+        short = self._timeline.coupled.short_names
+        row = self._simulator.run(leg)
+        states = well_states(row, {short.get(w, w): phase for w, phase in self._phases.items()})
+        found = {w: states[short.get(w, w)] for w in self._phases if short.get(w, w) in states}
+        if leg.controls and (missing := self._timeline.connected(self._step) - found.keys()):
+            raise RunError(f"{row.header.path}: has no vectors of {', '.join(sorted(missing))}")
+        return {name: self._with_absent_phases(state) for name, state in found.items()}
+
+    def _with_absent_phases(self, state: WellState) -> WellState:
+        """A simulator may write no vectors of a phase that the deck does not have."""
+        if state.bhp is None or len(self._timeline.coupled.deck.phases) == 3:
+            return state
+        absent = {"OIL", "WATER", "GAS"} - self._timeline.coupled.deck.phases
+        fields = {"OIL": ("oil_rate", "oil_total", "ogr"), "GAS": ("gas_rate", "gas_total", "gor")}
+        fields["WATER"] = ("water_rate", "water_total", "wor" if state.pi else "wgr")
+        return replace(state, **{field: 0.0 for phase in absent for field in fields[phase]})  # type: ignore[arg-type]
+
+    def _save(self, leg: Leg) -> None:
+        if case := self._simulator.restart_case():
+            checkpoint = Checkpoint(
+                self._step, self._digest, case, leg.last, leg.controls, dict(self._wells)
+            )
+            self._checkpoints.save(checkpoint)
+            self._simulator.saved(checkpoint)
+            for step in self._checkpoints.steps()[:-_KEPT_CHECKPOINTS]:
+                self._checkpoints.discard(step)
+
+    def _model_digest(self) -> str:
+        digest = sha256(str(self._timeline.dates[0]).encode())
+        for keywords in self._timeline.coupled.deck.sections.values():
+            for keyword in keywords:
+                digest.update(keyword.text.encode())
+        return digest.hexdigest()
+
+    def _next_digest(self, digest: str, step: int, targets: Targets) -> str:
+        text = f"{digest}{self._timeline.dates[step + 1]}{self._timeline.controls(step, targets)}"
+        return sha256(text.encode()).hexdigest()
+
+    @contextmanager
+    def _closing_on_failure(self) -> Iterator[None]:
+        try:
+            with _disk_errors(self._folder):
+                yield
+        except BaseException:  # Ctrl-C too: the simulator is left in the middle of a step
+            self.close()
+            raise
+
+
+@contextmanager
+def _disk_errors(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise RunError(f"{error.filename or folder}: {error.strerror or error}") from None

@@ -1,0 +1,32 @@
+"""Carries a well's inflow through the steps in which the simulator reports none."""
+
+from dataclasses import replace
+
+from adapters.protocol import Phase, WellState
+from adapters.summary.wells import INFLOW_FIELDS, NO_FLOW
+
+
+def flows(state: WellState) -> bool:
+    return max(state.oil_rate or 0, state.water_rate or 0, state.gas_rate or 0) > NO_FLOW
+
+
+def remember(state: WellState, last: WellState | None, phase: Phase, floor: float) -> WellState:
+    """Fill a state's gaps from the last one. `floor` is the bhp limit that the well ran under."""
+    if last is None:
+        return state
+    kept = {
+        field: getattr(last, field)
+        for field in ("pressure", *INFLOW_FIELDS[phase])
+        if getattr(state, field) is None and getattr(last, field) is not None
+    }
+    if "pressure" in kept and not flows(state):
+        # The simulator shut it, so the reservoir is no higher than the limit.
+        kept["pressure"] = min(kept["pressure"], floor)
+    sources = {**state.sources, **dict.fromkeys(kept, "an earlier step")}
+    return replace(state, **kept, sources=sources) if kept else state
+
+
+def disconnected(state: WellState, phase: Phase) -> WellState:
+    """A well whose connections the deck has shut."""
+    index = INFLOW_FIELDS[phase][0]
+    return replace(state, **{index: 0.0}, sources={**state.sources, index: "no open connection"})  # type: ignore[arg-type]
