@@ -15,6 +15,7 @@ _LN10 = log(10.0)
 _LOG_GRAVITY = log(GRAVITY)
 _BUBBLE_SLIP = 0.24384  # m/s: Griffith's 0.8 ft/s
 _TRACE_OF_LIQUID = 1e-3  # below this share of the volume, slip fades to the dry-gas limit
+_MOST_SLIP_FRICTION = 3.0  # times no-slip: a thin film does not move at the speed of the gas
 _PATTERN_BLEND = 0.4  # either side of Beggs and Brill's distributed boundary, in ln(Froude)
 
 
@@ -66,7 +67,7 @@ def no_slip(flow: Flow) -> tuple[float, float]:
 
 @kernel
 def drift_flux(flow: Flow, tension: float, pressure: float, sine: float) -> tuple[float, float]:
-    """Woldesemayat and Ghajar's holdup, and friction on the density that it gives. `pressure` is in bar."""
+    """Woldesemayat and Ghajar's holdup, with friction on its density. `pressure` is in bar."""
     density, friction = no_slip(flow)
     if flow.gas_velocity <= 0.0:
         return density, friction
@@ -82,7 +83,7 @@ def drift_flux(flow: Flow, tension: float, pressure: float, sine: float) -> tupl
     # With little gas the fit has the gas lag behind the liquid, which it cannot in a riser.
     holdup = smooth_max(holdup, share, 0.1 * share * (1.0 - share))
     held = _density(flow, share + _slip_share(share) * (holdup - share))
-    return held, friction * held / density
+    return held, friction * smooth_min(held / density, _MOST_SLIP_FRICTION, 1.0)
 
 
 @kernel
@@ -162,7 +163,8 @@ def beggs_brill(flow: Flow, tension: float, tilt: float) -> tuple[float, float]:
             level = a * exp(b * log_share - c * log_froude)
             level = smooth_max(level, share, 0.2 * share * (1.0 - share))
             d, e, f, g = _INCLINATION[3 if tilt < 0.0 else pattern]
-            inclination = smooth_max(d + e * log_share + f * liquid_number + g * log_froude, 0, 0.2)
+            inclination = d + e * log_share + f * liquid_number + g * log_froude
+            inclination = smooth_max(inclination, 0.0, 0.2)
             holdup += weights[pattern] * level * (1.0 + (1.0 - share) * inclination * tilt)
     # The fit leaves the range 0 to 1 in slow flow, and more so on steep slopes.
     holdup = smooth_min(holdup, 1.0, 0.2 * (1.0 - share))

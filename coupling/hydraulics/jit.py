@@ -22,13 +22,13 @@ _OPTIONS: dict[str, Any] = {
 
 
 def kernel(function: Function) -> Function:
-    """A scalar function for other kernels to call. It allocates nothing, so counts no references."""
+    """A function for compiled code to call. It allocates nothing, so counts no references."""
     return cast(Function, numba.njit(_nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
 def entry_point(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
     """Compile a loop that Python calls, or load it from the cache on disk."""
-    # Numba notices edits only to the function's own file, so its name in the cache carries the rest.
+    # Numba notices edits only to the function's own file, so its cached name covers the others.
     function.__qualname__ = f"{function.__name__}_{_source_digest()}"
     try:
         compiled = numba.njit(arguments, cache=True, **_OPTIONS)(function)
