@@ -148,13 +148,13 @@ def choose_units(
             raise InputError(f"{path}: {keyword} is in {label}; only METRIC and FIELD are read")
     stated = {_SET_OF_LABEL[label] for _, label in telling}
     flagged = _FLAGS.get(flag)
-    candidates = stated or {given.name if given else flagged}
+    candidates = set(stated) or {given.name if given else flagged or ""}
     for name in ("LAB", "PVT-M"):
         if name in candidates:
             raise InputError(f"{path}: is in {name} units; only METRIC and FIELD are read")
     if len(candidates) > 1:
         raise InputError(f"{path}: its vectors mix METRIC and FIELD units")
-    chosen = {"metric": METRIC, "field": FIELD}.get(candidates.pop() or "")
+    chosen = {"metric": METRIC, "field": FIELD}.get(candidates.pop())
     if chosen and given and chosen.name != given.name:
         raise InputError(f"{path}: its vectors are in {chosen.name} units, not {given.name}")
     if chosen and flagged and flagged != chosen.name:

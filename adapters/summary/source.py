@@ -27,6 +27,10 @@ class WellHints:
     """For a case that has no gas vectors, such as an oil-water model (gas_liquid_ratio)."""
     wor: float | None = None
     """For a case that has no water vectors (ratio)."""
+    ogr: float | None = None
+    """For a gas well in a case that has no oil vectors (liquid_gas_ratio)."""
+    wgr: float | None = None
+    """For a gas well in a case that has no water vectors (liquid_gas_ratio)."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ class SummarySource:
     ) -> Reservoir:
         from adapters.summary.playback import Playback, RecordedReservoir
 
-        return RecordedReservoir(Playback(self, wells), dates[len(done) :])
+        return RecordedReservoir(Playback(self, wells), dates, len(done))
 
     def state_at(self, wells: Mapping[str, Phase], date: datetime | None = None) -> ReservoirState:
         """The wells at `date`; by default at the source's own `date`, or else at the last step."""

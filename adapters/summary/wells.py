@@ -4,9 +4,9 @@ Every formula holds in either unit set, so a state is derived in the case's own 
 converted last. docs/summary-files.md gives the order of preference and the reasons for it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from adapters.errors import InputError
 from adapters.protocol import Phase, WellState
@@ -80,14 +80,20 @@ def well_states(
 
 
 def to_metric(state: WellState, units: UnitSet) -> WellState:
-    if units is METRIC:
-        return state
-    converted = {
-        name: units.to_metric(value, quantity)
+    return state if units is METRIC else _converted(state, units.to_metric)
+
+
+def from_metric(state: WellState, units: UnitSet) -> WellState:
+    return state if units is METRIC else _converted(state, units.from_metric)
+
+
+def _converted(state: WellState, convert: Callable[[float, Quantity], Any]) -> WellState:
+    values = {
+        name: convert(value, quantity)
         for name, quantity in QUANTITIES.items()
         if (value := getattr(state, name)) is not None
     }
-    return replace(state, **converted)
+    return replace(state, **values)
 
 
 def is_injector(vectors: Mapping[str, float]) -> bool:
@@ -164,7 +170,7 @@ def _inflow(
     for field in ratio_fields:
         known[field] = known[field] or _hinted(row, hints, field)
     hinted = _hinted(row, hints, index_field)
-    index = hinted or _index(vectors, rates, letter)
+    index: Known | None = hinted or _index(vectors, rates, letter)
     named, block = _named_pressure(row, name, hints), _block_pressure(vectors)
     bhp = _positive(vectors, "WBHP")
     field_pressure = None if named or block else _field_pressure(row)
@@ -243,7 +249,7 @@ def _bracketed(source: str) -> str:
 
 
 def _hinted(row: Row, hints: WellHints, field: str) -> Known | None:
-    value = getattr(hints, field, None)
+    value = getattr(hints, field)
     if value is None:
         return None
     converted = row.header.known_units().from_metric(value, QUANTITIES[field])

@@ -1,0 +1,182 @@
+"""Finished results behind the reservoir protocol."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from difflib import get_close_matches
+from functools import cached_property
+
+from adapters.errors import InputError, RunError
+from adapters.protocol import Outline, Phase, ReservoirState, Targets, WellState
+from adapters.summary.case import Case, show_date
+from adapters.summary.history import WellHistory, explain_missing, missing_fields
+from adapters.summary.row import Row
+from adapters.summary.source import SummarySource
+from adapters.summary.wells import INFLOW_FIELDS, is_injector
+from adapters.units import UNIT_SETS
+
+_TOTALS = ("oil_total", "water_total", "gas_total")
+
+
+class Playback:
+    """A scenario's wells in a case. Every state that it gives is one an optimiser can use."""
+
+    def __init__(self, source: SummarySource, wells: Mapping[str, Phase]) -> None:
+        units = UNIT_SETS[source.units] if source.units else None
+        self.case = Case(source.case, units, source.well_order, source.keyword_wells)
+        self._source = source
+        self._history = WellHistory(self.case, wells, source.wells)
+        for header in self.case.headers:
+            header.known_units()
+        self._check_names()
+
+    def outline(self, start: datetime | None) -> Outline:
+        first = min(self._first_steps.values(), default=0)
+        start = start or self._source.date or self.case.date(first)
+        arrivals = self.arrivals(start)
+        for date in sorted({start, *arrivals.values()}):
+            self._wells_at(self.case.step_at(date))
+        end = self.case.date(-1)
+        no_feedback = (
+            f"{self._source.case} holds finished results: each day is optimised on its own, "
+            "and the plans do not change the reservoir"
+        )
+        return Outline(
+            start=start,
+            end=end if end > start else None,
+            arrivals=arrivals,
+            feedback=False,
+            files=tuple(self.case.files),
+            notes=(no_feedback, *self.case.notes),
+        )
+
+    def arrivals(self, start: datetime) -> dict[str, datetime]:
+        """A well that first produces after `start` arrives at the end of its first step."""
+        step = self.case.step_at(start)
+        return {n: self.case.date(first) for n, first in self._first_steps.items() if first > step}
+
+    def state_at(self, date: datetime | None) -> ReservoirState:
+        """One day's state, with the notes that an outline would give."""
+        step = self.case.step_at(date)
+        state = self.step_state(date or self.case.date(step))
+        notes = [*self.case.notes, *state.notes]
+        if state.date != self.case.date(step):
+            notes.append(f"the values are of the step that ends {show_date(self.case.date(step))}")
+        notes += [
+            f"well {name} is left out: it first produces on {show_date(self.case.date(first))}"
+            for name, first in self._first_steps.items()
+            if name not in state.wells
+        ]
+        return replace(state, notes=tuple(notes))
+
+    def step_state(self, date: datetime) -> ReservoirState:
+        step = self.case.step_at(date)
+        wells = self._wells_at(step)
+        if date < self.case.date(step):
+            wells = self._totals_within_step(wells, step, date)
+        averaged = [name for name, state in wells.items() if state.sources.get("pressure") == "FPR"]
+        note = (
+            f"FPR, the field's average pressure, stands in for the block pressure of "
+            f"{', '.join(averaged)}; add WPI and WBP to SUMMARY for a true inflow line"
+        )
+        return ReservoirState(date, wells, (note,) if averaged else ())
+
+    def _check_names(self) -> None:
+        known, problems = self.case.wells, []
+        for name in self._history.wells:
+            wanted = self._history.name_in_case(name)
+            if wanted not in known:
+                upper = {well.upper(): well for well in known}
+                close = get_close_matches(wanted.upper(), upper, n=1)
+                advice = (
+                    f"did you mean {upper[close[0]]}?" if close else "add WOPR to SUMMARY for it"
+                )
+                problems.append(f"{self._source.case}: has no vectors of well {wanted}; {advice}")
+        if problems:
+            raise InputError(*problems)
+
+    @cached_property
+    def _first_steps(self) -> dict[str, int]:
+        steps = {name: self._history.first_step(name) for name in self._history.wells}
+        idle = [
+            f"{self._source.case}: well {name} has no production at any step: it is an injector, "
+            "is never opened, or lacks WOPR, WWPR and WGPR in SUMMARY"
+            for name, step in steps.items()
+            if step is None
+        ]
+        if idle:
+            raise InputError(*idle)
+        return {name: step for name, step in steps.items() if step is not None}
+
+    def _wells_at(self, step: int) -> dict[str, WellState]:
+        row = self.case.row(step)
+        wells, problems = {}, []
+        for name, phase in self._history.wells.items():
+            state = self._history.state(name, step, row)
+            if self._first_steps[name] > step:
+                continue
+            if missing_fields(state, phase) and self._injects(name, row):
+                sources = {**state.sources, INFLOW_FIELDS[phase][0]: "the well injects"}
+                state = replace(state, sources=sources)
+                state = replace(state, pi=0.0) if phase == "oil" else replace(state, gas_pi=0.0)
+            if gaps := explain_missing(state, phase):
+                problems.append(f"{row.header.path}: well {name} on {show_date(row.date)}: {gaps}")
+            wells[name] = state
+        if problems:
+            raise InputError(*problems)
+        return wells
+
+    def _injects(self, name: str, row: Row) -> bool:
+        return is_injector(row.well(self._history.name_in_case(name)))
+
+    def _totals_within_step(
+        self, wells: Mapping[str, WellState], step: int, date: datetime
+    ) -> dict[str, WellState]:
+        """Rates hold all through a simulator's step, so totals are linear within it."""
+        row = self.case.row(step - 1) if step else None
+        begin = row.date if row else self.case.start
+        share = (date - begin) / (self.case.date(step) - begin) if date > begin else 0.0
+        within = {}
+        for name, state in wells.items():
+            before = self._history.derived(name, row) if row else None
+            totals = {}
+            for field in _TOTALS:
+                low, high = getattr(before, field) if before else 0.0, getattr(state, field)
+                totals[field] = None if None in (low, high) else low + share * (high - low)
+            within[name] = replace(state, **totals)  # type: ignore[arg-type]
+        return within
+
+
+class RecordedReservoir:
+    """Steps through the dates, whatever the targets."""
+
+    def __init__(self, playback: Playback, dates: Sequence[datetime], steps_done: int) -> None:
+        playback.case.step_at(dates[-1])
+        self._playback = playback
+        self._arrivals = playback.arrivals(dates[0])
+        self._dates = iter(dates[steps_done + 1 :])
+        self._told: set[str] = set()
+        self._state = self._read(dates[steps_done])
+
+    def state(self) -> ReservoirState:
+        return self._state
+
+    def advance(self, targets: Targets) -> ReservoirState:
+        date = next(self._dates, None)
+        if date is None:
+            raise RunError(f"there is no coupling date after {show_date(self._state.date)}")
+        try:
+            self._state = self._read(date)
+        except InputError as error:
+            raise RunError(str(error)) from error
+        return self._state
+
+    def close(self) -> None:
+        """No file stays open between steps."""
+
+    def _read(self, date: datetime) -> ReservoirState:
+        state = self._playback.step_state(date)
+        wells = {n: s for n, s in state.wells.items() if self._arrivals.get(n, date) <= date}
+        notes = tuple(note for note in state.notes if note not in self._told)
+        self._told.update(notes)
+        return ReservoirState(date, wells, notes)
