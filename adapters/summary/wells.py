@@ -170,16 +170,14 @@ def _inflow(
     for field in ratio_fields:
         known[field] = known[field] or _hinted(row, hints, field)
     hinted = _hinted(row, hints, index_field)
-    index: Known | None = hinted or _index(vectors, rates, letter)
+    index = hinted or _index(vectors, rates, letter)
     named, block = _named_pressure(row, name, hints), _block_pressure(vectors)
     bhp = _positive(vectors, "WBHP")
     field_pressure = None if named or block else _field_pressure(row)
 
     if rate and rate.value > NO_FLOW and bhp:
-        if hinted:
-            pressure, index = _line_with_index(rate, bhp, hinted)
-        else:
-            pressure, index = _line(rate, bhp, index, named, block, field_pressure)
+        pressures = (None, None, None) if hinted else (named, block, field_pressure)
+        pressure, index = _line(rate, bhp, index, *pressures)
         return known | {"pressure": pressure, index_field: index}
 
     flows = vectors.get("WWCT", 0) > 0 or any(r and r.value > NO_FLOW for r in rates.values())
@@ -207,16 +205,12 @@ def _line(
         error = BLOCK_PRESSURE_ERROR * bhp.value
         contradicted = block is not None and abs(rate.value / index.value - drawdown) > error
         if not (drawdown > error and (named or contradicted)):
-            return _line_with_index(rate, bhp, index)
+            source = f"WBHP + {_bracketed(rate.source)} / {_bracketed(index.source)}"
+            return Known(bhp.value + rate.value / index.value, source), index
     if pressure and drawdown > LEAST_DRAWDOWN * pressure.value:
         source = f"{_bracketed(rate.source)} / ({pressure.source} - WBHP)"
         return pressure, Known(rate.value / drawdown, source)
     return pressure, None
-
-
-def _line_with_index(rate: Known, bhp: Known, index: Known) -> tuple[Known, Known]:
-    source = f"WBHP + {_bracketed(rate.source)} / {_bracketed(index.source)}"
-    return Known(bhp.value + rate.value / index.value, source), index
 
 
 def _index(v: Mapping[str, float], rates: Mapping[str, Known | None], letter: str) -> Known | None:

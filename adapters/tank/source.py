@@ -98,7 +98,7 @@ class Tank:
     gor: float = 100.0
     """Solution gas at the bubble point, falling linearly with pressure (gas_liquid_ratio)."""
     oil_fvf: float | None = None
-    """Oil formation volume factor at the bubble point. Default: 1 + 0.003 per sm3/sm3 of `gor`."""
+    """Oil formation volume factor at the bubble point. Default: estimated from `gor`."""
     temperature: float = 90.0
     """Reservoir temperature (temperature)."""
     z_factor: float = 0.9
@@ -135,10 +135,10 @@ class TankSource:
     """The date of the initial state, where the forecast names no start of its own."""
 
     def outline(self, wells: Mapping[str, Phase], start: datetime | None) -> Outline:
-        from adapters.tank.checks import check_tanks, describe_defaults
+        from adapters.tank.checks import check_tanks, describe_tanks
 
         check_tanks(self.tanks, wells)
-        return Outline(start=start or self.start, notes=describe_defaults(self.tanks))
+        return Outline(start=start or self.start, notes=describe_tanks(self.tanks, wells))
 
     def open(
         self,
