@@ -4,14 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coupling.network.capacity import rate_range
+from coupling.network.balance import Targets, settle, systems
+from coupling.network.cutback import cut_back, loads
 from coupling.network.day import SHUT, Day, Operation
 from coupling.network.gathering import Flows
-from coupling.network.wells import LIFT, STREAMS, Indices
+from coupling.network.wells import Indices
 
 PRESSURE_TOLERANCE = 5e-3  # bar
 LIMIT_TOLERANCE = 1e-6  # of the limit
 PRESSURE_LIMIT_TOLERANCE = 1e-4
+NEAR_MISS = 3.0  # bar: a well this close to flowing is worth helping before it is shut
+HELP = (0.003, 0.03, 0.15)  # fractions of its lift gas, and of its neighbours' rates
+CUTS = 12  # tried before a well is shut to meet a limit
 
 
 @dataclass(frozen=True)
@@ -51,13 +55,10 @@ def _well_faults(day: Day, operation: Operation, flows: Flows) -> dict[str, Indi
     node, rate, lift = operation.node[well], operation.rate[well], operation.lift[well]
     point = (well, rate, lift, flows.pressure[node])
     margin = day.wells.margin(*point)
-    routes, nodes = day.facilities, len(day.network.nodes)
     slack = 1 + LIMIT_TOLERANCE
     faults = {
         "may not flow": ~day.available[well],
-        "has no such route": ~np.isin(
-            well * nodes + node, routes.route_well * nodes + routes.route_node
-        ),
+        "has no such route": ~_is_routed(day, operation)[well],
         "is above its highest rate": rate > day.max_rate[well] * slack,
         "is below its lowest rate": rate * slack < day.min_rate[well],
         "has too much lift gas": lift > day.max_lift[well] * slack,
@@ -71,87 +72,98 @@ def _well_faults(day: Day, operation: Operation, flows: Flows) -> dict[str, Indi
     return found | {"is shut but has a rate": np.flatnonzero(idle)}
 
 
+def _is_routed(day: Day, operation: Operation) -> np.ndarray:
+    well, node = day.facilities.route_well, day.facilities.route_node
+    routed = np.zeros(day.wells.count, dtype=bool)
+    routed[well[operation.node[well] == node]] = True
+    return routed
+
+
 def repair(day: Day, operation: Operation) -> Operation:
     """What the network delivers when the operation's rates are taken as targets.
 
     Wells fall back to what they can lift, those behind a broken limit are cut back in proportion,
-    and a well that then cannot flow is shut. Only a least pressure can stay unmet.
+    and a well that then cannot flow is shut. Only a limit on pressure can stay unmet.
     """
-    operation = operation.without(np.flatnonzero(~day.available | (operation.rate <= 0)))
-    well = operation.open
-    target = np.where(day.wells.has_choke, np.minimum(operation.rate, day.max_rate), day.max_rate)
-    lift = np.clip(operation.lift[well], day.min_lift[well], day.max_lift[well])
-    operation = operation.changed(well, operation.node[well], operation.rate[well], lift)
-    patience = 0
+    usable = day.available & _is_routed(day, operation) & (operation.rate > 0)
+    wanted = operation.without(np.flatnonzero(~usable))
+    well = wanted.open
+    rate = np.clip(wanted.rate[well], day.min_rate[well], day.max_rate[well])
+    lift = np.clip(np.nan_to_num(wanted.lift[well]), day.min_lift[well], day.max_lift[well])
+    wanted = wanted.changed(well, wanted.node[well], rate, lift)
+    flows = day.flows(wanted)
+    if not audit(day, wanted, flows):
+        return wanted
+    best = _delivered(day, wanted)
+
+    # An approximate plan puts wells on the edge of flowing, and some land just beyond it.
+    lost = well[best.node[well] == SHUT]
+    point = (lost, wanted.rate[lost], wanted.lift[lost], flows.pressure[wanted.node[lost]])
+    margin = day.wells.margin(*point)
+    too_strong = ~day.wells.has_choke[lost] & (margin > 0)
+    room = np.minimum(np.where(too_strong, -margin, margin), day.wells.stability(*point))
+    near = room > -NEAR_MISS
+    lost, sign = lost[near], np.where(too_strong[near], -1.0, 1.0)
+    hopeless = np.setdiff1d(well[best.node[well] == SHUT], lost)
+    for fraction in HELP:
+        if (best.node[lost] != SHUT).all():
+            break
+        helped = _helped(day, wanted.without(hopeless), lost, sign * fraction)
+        best = max(best, _delivered(day, helped), key=day.value)
+    return best
+
+
+def _helped(day: Day, operation: Operation, weak: Indices, fraction: np.ndarray) -> Operation:
+    """More lift gas for the weak wells, and less back-pressure from their neighbours."""
+    well, system = operation.open, systems(day.network)
+    manifold = np.array([node.pressure is None for node in day.network.nodes])
+    crowded = np.isin(system, system[operation.node[weak[fraction > 0]]]) & manifold
+    neighbours = np.setdiff1d(well[crowded[operation.node[well]]], weak)
+    rate, lift = operation.rate.copy(), operation.lift.copy()
+    rate[neighbours] *= 1 - np.abs(fraction).max()
+    lift[weak] = np.clip(lift[weak] * (1 + fraction), day.min_lift[weak], day.max_lift[weak])
+    return Operation(operation.node, rate, lift)
+
+
+def _delivered(day: Day, wanted: Operation) -> Operation:
+    """A well lost after the cuts began leaves room, so the others start again without it."""
+    results = []
+    for _ in range(3):
+        result, open_at_first_cut = _within_limits(day, wanted)
+        results.append(result)
+        if result.open.size in (0, open_at_first_cut):
+            break
+        wanted = wanted.without(np.flatnonzero(result.node == SHUT))
+    return max(results, key=day.value)
+
+
+def _within_limits(day: Day, operation: Operation) -> tuple[Operation, int]:
+    """Also returns how many wells were open when the first was cut back."""
+    target, cuts, open_at_first_cut = operation.rate.copy(), 0, 0
+    is_lift = np.array([limit.kind == "lift_gas" for limit in day.shared.limits], dtype=bool)
     while operation.open.size:
-        operation = _delivered(day, operation, target)
-        flows = day.flows(operation)
-        broken = [i for i in broken_limits(day, flows) if not day.shared.limits[i].is_floor]
-        faulty = np.concatenate(list(_well_faults(day, operation, flows).values()))
-        if not (broken or faulty.size):
-            break
-        patience += 1
-        if broken:
-            operation, faulty = _cut_back(day, operation, flows, broken)
-            target[faulty] = np.where(day.wells.has_choke, operation.rate, target)[faulty]
-        if faulty.size and (patience > 12 or not broken):
-            operation, patience = operation.without(_weakest(day, operation, faulty)), 0
-        elif patience > 12:
-            break
-    return operation
-
-
-def _delivered(day: Day, operation: Operation, target: np.ndarray) -> Operation:
-    """The pressure balance with each open well at its target or its capacity, whichever is less."""
-    damping, last_gap, failures = 1.0, np.inf, 0
-    for _ in range(60 + 8 * operation.open.size):
-        well = operation.open
-        node, rate, lift = operation.node[well], operation.rate[well], operation.lift[well]
-        _, high = rate_range(day, well, lift, day.flows(operation).pressure[node], target[well])
-        dead = high <= 0
-        gap = np.max(np.abs(high - rate)[~dead] / high[~dead], initial=0.0)
-        failures = failures + 1 if dead.any() else 0
-        if dead.any() and (failures > 4 or gap < 1e-3):
-            # One at a time: with the weakest gone, the others may flow.
-            alone = dead & (rate_range(day, well, lift, _idle(day)[node], target[well])[1] <= 0)
-            lost = well[alone] if alone.any() else _weakest(day, operation, well[dead])
-            operation, damping, last_gap, failures = operation.without(lost), 1.0, np.inf, 0
+        operation, _ = settle(day, operation, Targets(day, target))
+        well, flows = operation.open, day.flows(operation)
+        broken = broken_limits(day, flows)
+        broken = broken[day.shared.sign[broken] > 0]
+        if is_lift[broken].any():  # less lift gas means lower rates, which may be cut enough
+            broken = broken[is_lift[broken]]
+        culprits = well[:0]
+        if broken.size and well.size:
+            load = loads(day, operation, flows, broken)
+            culprits = well[(load.by_rate + load.by_lift).any(axis=0)]
+        if culprits.size and cuts < CUTS:
+            # Wells that are not held fill some of the room again, so later cuts go further.
+            excess = day.shared.excess(flows)[broken] * (1 + 0.25 * max(cuts - 1, 0))
+            operation, held = cut_back(day, operation, flows, load, excess)
+            target[held] = operation.rate[held]
+            if operation.open.size == well.size:
+                cuts, open_at_first_cut = cuts + 1, open_at_first_cut or well.size
             continue
-        moved = np.where(dead, rate, rate + damping * (high - rate))
-        operation = operation.changed(well, node, high if gap < 1e-7 else moved, lift)
-        if gap < 1e-7:
+        faulty = np.concatenate([culprits, *_well_faults(day, operation, flows).values()])
+        faulty = faulty if flows.converged else well
+        if not faulty.size:
             break
-        damping, last_gap = max(damping * (0.6 if gap > 0.7 * last_gap else 1.0), 0.05), gap
-    return operation
-
-
-def _idle(day: Day) -> np.ndarray:
-    """A pressure below which no node can fall by much."""
-    lowest = min(node.pressure for node in day.network.nodes if node.pressure is not None)
-    return np.full(len(day.network.nodes), lowest)
-
-
-def _cut_back(
-    day: Day, operation: Operation, flows: Flows, broken: list[int]
-) -> tuple[Operation, Indices]:
-    """Scale down the wells behind each broken limit; also returns those wells."""
-    well = operation.open
-    slopes = day.shared.excess_slopes(day.gathering.slopes(day.feed(operation), flows))
-    shares = slopes.reshape(len(slopes), -1, STREAMS)[:, operation.node[well]]
-    shares = shares * day.streams(operation)[well]
-    excess = day.shared.excess(flows)
-    rate_factor, lift_factor = np.ones(well.size), np.ones(well.size)
-    for index in broken:
-        by_lift = np.maximum(shares[index, :, LIFT], 0.0)
-        by_rate = np.maximum(shares[index, :, :LIFT].sum(axis=1), 0.0)
-        factor = max(1 - excess[index] / max(by_lift.sum() + by_rate.sum(), 1e-30), 0.0)
-        rate_factor[by_rate > 0] = np.minimum(rate_factor[by_rate > 0], factor)
-        lift_factor[by_lift > 0] = np.minimum(lift_factor[by_lift > 0], factor)
-    rate = np.maximum(operation.rate[well] * rate_factor, day.min_rate[well])
-    lift = np.maximum(operation.lift[well] * lift_factor, day.min_lift[well])
-    behind = well[(rate_factor < 1) | (lift_factor < 1)]
-    return operation.changed(well, operation.node[well], rate, lift), behind
-
-
-def _weakest(day: Day, operation: Operation, among: Indices) -> int:
-    return int(among[np.argmin(day.streams(operation)[among] @ day.prices)])
+        weakest = faulty[np.argmin(day.streams(operation)[faulty] @ day.prices)]
+        operation, cuts = operation.without(weakest), 0
+    return operation, open_at_first_cut or operation.open.size

@@ -9,34 +9,50 @@ from coupling.network.model import Array
 from coupling.network.wells import Indices
 
 SCAN = np.linspace(0.0, 1.0, 20) ** 2  # denser at low rates, where lift curves bend
+NEAR_MISS = 1.0  # bar: a scan that falls short by less may have stepped over a narrow stretch
+NEARBY = np.array([0.9, 0.999, 1.0, 1.001, 1.1])  # of a guessed rate
+
+Margin = Callable[[Indices, Array, Array, Array], Array]  # of well, rate, lift gas and pressure
 
 
 def find_edge(
-    function: Callable[[Indices, Array], Array], good: Array, bad: Array, tolerance: float = 1e-6
+    function: Callable[[Indices, Array], Array],
+    good: Array,
+    bad: Array,
+    tolerance: float = 1e-6,
+    values: tuple[Array, Array] | None = None,
 ) -> Array:
     """Where `function(positions, x)` falls to zero from `good` (>= 0) towards `bad` (< 0).
 
-    The Illinois method on arrays. The result is always on the good side.
+    Anderson and Bjorck's false position on arrays. The result is always on the good side.
+    `values` are the function's at both ends, where the caller has them.
     """
-    good, bad = good.copy(), bad.copy()
+    good, bad = good.astype(float), bad.astype(float)
     at = np.arange(good.size)
-    value = function(at, good)
-    weight_good, weight_bad = value.copy(), function(at, bad)
+    if not at.size:
+        return good
+    value, weight_bad = values or (function(at, good), function(at, bad))
+    # Aiming at the middle of the tolerance lets a step from either side be the last.
+    value, aim = value.copy(), tolerance / 2
+    weight_good, weight_bad = value - aim, weight_bad - aim
     last_side = np.zeros(good.size)
-    for _ in range(60):
-        at = at[(value[at] > tolerance) & (np.abs(bad[at] - good[at]) > 1e-10 * np.abs(bad[at]))]
+    for count in range(90):
+        at = at[(value[at] > tolerance) & (np.abs(bad[at] - good[at]) > 1e-12 * np.abs(bad[at]))]
         if not at.size:
             break
         share = weight_good[at] / np.maximum(weight_good[at] - weight_bad[at], 1e-300)
-        trial = good[at] + np.clip(share, 1e-3, 1 - 1e-3) * (bad[at] - good[at])
+        if count >= 6 and count % 2 == 0:  # a jump or a plateau: only halving is sure to gain
+            share[:] = 0.5
+        trial = good[at] + np.clip(share, 1e-9, 1 - 1e-9) * (bad[at] - good[at])
         found = function(at, trial)
-        is_good = found >= 0
-        up, down = at[is_good], at[~is_good]
-        weight_bad[up[last_side[up] > 0]] /= 2
-        weight_good[down[last_side[down] < 0]] /= 2
-        good[up], value[up], weight_good[up] = trial[is_good], found[is_good], found[is_good]
-        bad[down], weight_bad[down] = trial[~is_good], found[~is_good]
-        last_side[up], last_side[down] = 1, -1
+        is_good, weight = found >= 0, found - aim
+        side = np.where(is_good, 1, -1)
+        progress = 1 - weight / np.where(is_good, weight_good[at], weight_bad[at])
+        shrink = np.where(last_side[at] == side, np.where(progress > 0.05, progress, 0.5), 1.0)
+        weight_good[at] = np.where(is_good, weight, weight_good[at] * shrink)
+        weight_bad[at] = np.where(is_good, weight_bad[at] * shrink, weight)
+        good[at[is_good]], value[at[is_good]] = trial[is_good], found[is_good]
+        bad[at[~is_good]], last_side[at] = trial[~is_good], side
     return good
 
 
@@ -48,44 +64,104 @@ def rate_range(
     Both are zero where the well cannot flow, and equal for a well without a choke.
     """
     wells = day.wells
-    shape = np.broadcast(well, lift, pressure).shape
     top = day.max_rate[well] if ceiling is None else np.minimum(day.max_rate[well], ceiling)
+    shape = np.broadcast(well, lift, pressure, top).shape
     well, lift, pressure, top = (
         np.broadcast_to(given, shape).ravel() for given in (well, lift, pressure, top)
     )
     bottom = day.min_rate[well]
-    rates = bottom[:, None] + np.maximum(top - bottom, 0.0)[:, None] * SCAN
-    rows = np.arange(well.size)
-
-    def edge(room: Callable, among: Indices, good: Array, bad: Array) -> Array:
-        def along(at: Indices, rate: Array) -> Array:
-            return room(well[among[at]], rate, lift[among[at]], pressure[among[at]])
-
-        return find_edge(along, good, bad)
-
-    def room(*point: Array) -> Array:
-        return np.minimum(wells.margin(*point), wells.stability(*point))
-
-    # The well's capacity: the last rate with pressure to spare.
-    lifts = wells.margin(well[:, None], rates, lift[:, None], pressure[:, None]) >= 0
-    flows = lifts.any(axis=1) & day.available[well] & (top >= bottom)
-    last = SCAN.size - 1 - np.argmax(lifts[:, ::-1], axis=1)
-    high = rates[rows, last]
-    cut = np.flatnonzero(flows & (last < SCAN.size - 1))
-    high[cut] = edge(wells.margin, cut, high[cut], rates[cut, last[cut] + 1])
-    flows &= wells.stability(well, high, lift, pressure) >= 0
-    flows &= wells.has_choke[well] | (wells.margin(well, high, lift, pressure) < 1e-4)
+    rates, margins = _scan(wells.margin, well, lift, pressure, bottom, np.maximum(top, bottom))
+    high = _last_edge(wells.margin, well, lift, pressure, rates, margins)
+    flows = (margins >= 0).any(axis=1) & day.available[well] & (top >= bottom)
+    flows &= wells.has_choke[well] | (margins[:, -1] < 1e-4)
+    at = np.flatnonzero(flows)
+    flows[at] = wells.stability(well[at], high[at], lift[at], pressure[at]) >= 0
 
     # Down from there to the first rate that is unstable or cannot be lifted.
-    below = (np.arange(SCAN.size) <= last[:, None]) & (flows & wells.has_choke[well])[:, None]
-    fails = below & ~lifts
-    row, column = np.nonzero(below & lifts)
-    fails[row, column] = (
-        wells.stability(well[row], rates[row, column], lift[row], pressure[row]) < 0
-    )
+    below = (rates < high[:, None]) & (flows & wells.has_choke[well])[:, None]
+    fails = below & (margins < 0)
+    for columns in np.array_split(np.arange(rates.shape[1])[::-1], 1 if well.size < 20 else 4):
+        undecided = ~fails[:, columns[0] + 1 :].any(axis=1)
+        row, place = np.nonzero((below & ~fails)[:, columns] & undecided[:, None])
+        point = (well[row], rates[row, columns[place]], lift[row], pressure[row])
+        fails[row, columns[place]] = wells.stability(*point) < 0
     low = np.where(wells.has_choke[well], bottom, high)
     cut = np.flatnonzero(fails.any(axis=1))
-    failing = SCAN.size - 1 - np.argmax(fails[cut, ::-1], axis=1)
-    above = np.minimum(rates[cut, np.minimum(failing + 1, SCAN.size - 1)], high[cut])
-    low[cut] = edge(room, cut, above, rates[cut, failing])
+    failing = _last(fails[cut])
+
+    def room(at: Indices, rate: Array) -> Array:
+        point = (well[cut[at]], rate, lift[cut[at]], pressure[cut[at]])
+        # Only the bound that fails below counts: the margin is zero at the top as well.
+        margin = np.where(margins[cut[at], failing[at]] < 0, wells.margin(*point), np.inf)
+        return np.minimum(np.where(rate < high[cut[at]], margin, 1.0), wells.stability(*point))
+
+    above = np.minimum(rates[cut, failing + 1], high[cut])
+    low[cut] = find_edge(room, above, rates[cut, failing])
     return (low * flows).reshape(shape), (high * flows).reshape(shape)
+
+
+def highest_rate(
+    margin: Margin,
+    well: Indices,
+    lift: Array,
+    pressure: Array,
+    bottom: Array,
+    top: Array,
+    guess: Array,
+) -> Array:
+    """The rate up to `top` at which the margin runs out, looked for near `guess` first.
+
+    Where no rate has a margin, the one that comes nearest, so that the result varies steadily.
+    """
+    rate = top.copy()
+    at = np.flatnonzero(~(margin(well, top, lift, pressure) >= 0))
+    if not at.size:
+        return rate
+    rates = np.clip(guess[at, None] * NEARBY, bottom[at, None], top[at, None])
+    margins = margin(well[at, None], rates, lift[at, None], pressure[at, None])
+    near = (margins[:, -1] < 0) & (margins >= 0).any(axis=1)
+    found, at = at[near], at[~near]
+    point = (well[found], lift[found], pressure[found])
+    rate[found] = _last_edge(margin, *point, rates[near], margins[near])
+    if at.size:
+        point = (well[at], lift[at], pressure[at])
+        rate[at] = _last_edge(margin, *point, *_scan(margin, *point, bottom[at], top[at]))
+    return rate
+
+
+def _scan(
+    margin: Margin, well: Indices, lift: Array, pressure: Array, bottom: Array, top: Array
+) -> tuple[Array, Array]:
+    """Rising rates and their margins, a row a well."""
+    rates = bottom[:, None] + (top - bottom)[:, None] * SCAN
+    margins = margin(well[:, None], rates, lift[:, None], pressure[:, None])
+    for _ in range(2):
+        best = margins.max(axis=1)
+        at = np.flatnonzero((best < 0) & (best > -NEAR_MISS))
+        if not at.size:
+            break
+        peak = np.clip(margins[at].argmax(axis=1), 1, SCAN.size - 2)
+        rates[at] = np.linspace(rates[at, peak - 1], rates[at, peak + 1], SCAN.size, axis=1)
+        margins[at] = margin(well[at, None], rates[at], lift[at, None], pressure[at, None])
+    return rates, margins
+
+
+def _last_edge(
+    margin: Margin, well: Indices, lift: Array, pressure: Array, rates: Array, margins: Array
+) -> Array:
+    """For each row of a scan, the last rate with a margin, or else the one with the best."""
+    lifts = margins >= 0
+    last = np.where(lifts.any(axis=1), _last(lifts), margins.argmax(axis=1))
+    rate = rates[np.arange(well.size), last]
+    cut = np.flatnonzero(lifts.any(axis=1) & ~lifts[:, -1])
+
+    def along(at: Indices, trial: Array) -> Array:
+        return margin(well[cut[at]], trial, lift[cut[at]], pressure[cut[at]])
+
+    ends = (margins[cut, last[cut]], margins[cut, last[cut] + 1])
+    rate[cut] = find_edge(along, rate[cut], rates[cut, last[cut] + 1], values=ends)
+    return rate
+
+
+def _last(mask: np.ndarray) -> Indices:
+    return mask.shape[1] - 1 - np.argmax(mask[:, ::-1], axis=1)

@@ -1,4 +1,4 @@
-"""The wellhead pressures and choke openings that give an operation's rates."""
+"""The choke openings that give an operation's rates, and the margins that openings leave."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from coupling.hydraulics import choke
 from coupling.network.capacity import find_edge
 from coupling.network.day import Day
 from coupling.network.model import Array
-from coupling.network.wells import Indices, curve_rate
+from coupling.network.wells import CURVE_SPAN, Indices, curve_rate
 
 WIDE_OPEN = 5e-3  # bar: less pressure than this to spare needs no choke
 
@@ -22,41 +22,97 @@ def wellhead(
     downstream = wells.inlet_pressure(wells.tubulars.flowline, well, rate, lift, pressure)
     thp, opening = downstream.copy(), np.ones(well.size)
     choked = wells.has_choke[well] & (wells.margin(well, rate, lift, pressure) > WIDE_OPEN)
-    highest = wells.bhp(well, rate) + downstream
     for at in np.flatnonzero(choked & wells.is_curve[well]):
-        if (curve := wells.specs[well[at]].curve) is not None:
-            highest[at] = max(curve.pressure[-1], downstream[at])
-            if curve.pressure.size == 1:
-                opening[at] = rate[at] / curve_rate(curve, downstream[[at]], lift[[at]])[0]
-                choked[at] = False
+        if (curve := wells.specs[well[at]].curve) is not None and curve.pressure.size == 1:
+            opening[at] = rate[at] / curve_rate(curve, downstream[[at]], lift[[at]])[0]
+            choked[at] = False
     among = np.flatnonzero(choked)
+    well, rate, lift, downstream = well[among], rate[among], lift[among], downstream[among]
 
     def spare(at: Indices, trial: Array) -> Array:
-        return _spare_at_wellhead(day, well[among[at]], rate[among[at]], lift[among[at]], trial)
+        return _spare_at_wellhead(day, well[at], rate[at], lift[at], trial, np.ones(at.size))
 
-    every = np.arange(among.size)
-    # Where even the highest pressure leaves some to spare, the table or curve has run out.
-    beyond = spare(every, highest[among]) >= 0
-    thp[among] = find_edge(
-        spare, np.where(beyond, highest[among], downstream[among]), highest[among], 1e-4
-    )
-    oil, water, gas = wells.phases(well, rate)
-    bores = np.array([wells.specs[index].choke_diameter for index in well])
-    fluids = [wells.specs[index].fluid for index in well[among]]
-    for fluid in set(fluids):
-        at = among[[fluid == own for own in fluids]]
-        opening[at] = choke.opening(
-            fluid, bores[at], thp[at], downstream[at], oil[at], water[at], gas[at] + lift[at]
-        )
+    highest = _beyond_reach(day, well, downstream)
+    # Where even the highest pressure leaves some to spare, the table has run out.
+    beyond = spare(np.arange(among.size), highest) >= 0
+    thp[among] = find_edge(spare, np.where(beyond, highest, downstream), highest)
+    opening[among] = _opening(day, well, rate, lift, thp[among], downstream)
     return thp, opening
 
 
-def _spare_at_wellhead(day: Day, well: Indices, rate: Array, lift: Array, thp: Array) -> Array:
-    wells = day.wells
-    spare = wells.bhp(well, rate) - wells.inlet_pressure(
-        wells.tubulars.tubing, well, rate, lift, thp
+def choked_margin(
+    day: Day, well: Indices, rate: Array, lift: Array, pressure: Array, opening: Array
+) -> Array:
+    """`Wells.margin` with each choke at `opening`. The arguments broadcast."""
+    shape = np.broadcast(well, rate, lift, pressure, opening).shape
+    well, rate, lift, pressure, opening = (
+        np.broadcast_to(given, shape).ravel() for given in (well, rate, lift, pressure, opening)
     )
-    for at in np.flatnonzero(wells.is_curve[well]):
-        if (curve := wells.specs[well[at]].curve) is not None:
-            spare[at] = 100 * (curve_rate(curve, thp[[at]], lift[[at]])[0] / rate[at] - 1)
+    wells = day.wells
+    thp = wells.inlet_pressure(wells.tubulars.flowline, well, rate, lift, pressure)
+    at = np.flatnonzero(opening < 1)
+    thp[at] = _upstream(day, well[at], rate[at], lift[at], thp[at], opening[at])
+    return _spare_at_wellhead(day, well, rate, lift, thp, opening).reshape(shape)
+
+
+def _upstream(
+    day: Day, well: Indices, rate: Array, lift: Array, downstream: Array, opening: Array
+) -> Array:
+    """The pressure that pushes each stream through its choke, up to one that no well has."""
+
+    def shortfall(at: Indices, trial: Array) -> Array:
+        needed = _opening(day, well[at], rate[at], lift[at], trial, downstream[at])
+        # The squared ratio of throat areas is nearly straight in the pressure drop.
+        return 1 - (np.maximum(needed, 1e-30) ** -4 - 1) / (opening[at] ** -4 - 1)
+
+    highest = _beyond_reach(day, well, downstream)
+    at_highest = shortfall(np.arange(well.size), highest)
+    ends = (np.ones(well.size), at_highest)
+    return find_edge(shortfall, np.where(at_highest < 0, downstream, highest), highest, 1e-9, ends)
+
+
+def _beyond_reach(day: Day, well: Indices, downstream: Array) -> Array:
+    """A wellhead pressure at which the well cannot flow."""
+    shut_in = day.wells.pressure[well]
+    for at in np.flatnonzero(day.wells.is_curve[well]):
+        if (curve := day.wells.specs[well[at]].curve) is not None:
+            shut_in[at] = curve.pressure[-1]
+    return 2 * np.maximum(shut_in, downstream)
+
+
+def _opening(
+    day: Day, well: Indices, rate: Array, lift: Array, upstream: Array, downstream: Array
+) -> Array:
+    oil, water, gas = day.wells.phases(well, rate)
+    distinct, place = np.unique(well, return_inverse=True)
+    specs = [day.wells.specs[index] for index in distinct]
+    bore = np.array([spec.choke_diameter for spec in specs])[place]
+    opening = np.empty(well.size)
+    for fluid in {spec.fluid for spec in specs}:
+        at = np.array([spec.fluid == fluid for spec in specs])[place]
+        opening[at] = choke.opening(
+            fluid, bore[at], upstream[at], downstream[at], oil[at], water[at], (gas + lift)[at]
+        )
+    return opening
+
+
+def _spare_at_wellhead(
+    day: Day, well: Indices, rate: Array, lift: Array, thp: Array, opening: Array
+) -> Array:
+    """In bar. `opening` counts only for a measured curve with no pressure axis."""
+    wells = day.wells
+    needed = wells.inlet_pressure(wells.tubulars.tubing, well, rate, lift, thp)
+    spare = wells.bhp(well, rate) - needed
+    for index in np.unique(well[wells.is_curve[well]]):
+        if (curve := wells.specs[index].curve) is None:
+            continue
+        at = np.flatnonzero(well == index)
+        given, scale = curve_rate(curve, thp[at], lift[at]), CURVE_SPAN / curve.rate.max()
+        if curve.lift_gas.size > 1:
+            beyond = np.abs(lift[at] - np.clip(lift[at], curve.lift_gas[0], curve.lift_gas[-1]))
+            given = np.where(beyond > 1e-5 * curve.lift_gas[-1], 0.0, given)
+        if curve.pressure.size == 1:
+            spare[at] = (opening[at] * given - rate[at]) * scale
+        else:
+            spare[at] = np.minimum((given - rate[at]) * scale, curve.pressure[-1] - thp[at])
     return spare

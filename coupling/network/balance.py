@@ -1,0 +1,173 @@
+"""The pressures at which the wells and the flow lines agree, by Newton's method on the nodes."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coupling.network.capacity import highest_rate, rate_range
+from coupling.network.day import Day, Operation
+from coupling.network.model import Array, Network
+from coupling.network.wells import STREAMS, Indices
+
+Mask = NDArray[np.bool_]
+
+BALANCED = 1e-5  # bar
+ROUGHLY_BALANCED = 2e-3  # bar: enough to tell which well cannot flow
+SHORTFALL = 2.5e-3  # bar: half of what the audit forgives
+MOST_RAISE = 2.0  # a target further than this factor below the lowest stable rate shuts the well
+RELIEFS = np.array([[0.03], [0.15], [0.5], [1.0]])  # of the fall in pressure that shutting gives
+
+
+class Control(Protocol):
+    """How the wells are run. The arguments are 1-D, an entry a well."""
+
+    def margin(self, well: Indices, rate: Array, lift: Array, pressure: Array) -> Array: ...
+
+    def respond(
+        self, well: Indices, lift: Array, pressure: Array, guess: Array
+    ) -> tuple[Array, Mask]:
+        """The rates, and which wells can flow. One that cannot gives the rate nearest to it."""
+
+
+class Targets:
+    """Each choke holds its well at a target, or as near to it as the well can flow."""
+
+    def __init__(self, day: Day, target: Array) -> None:
+        self._day = day
+        wanted = np.where(day.wells.has_choke, target, np.inf)
+        self._top = np.maximum(np.minimum(wanted, day.max_rate), day.min_rate)
+
+    def margin(self, well: Indices, rate: Array, lift: Array, pressure: Array) -> Array:
+        return self._day.wells.margin(well, rate, lift, pressure)
+
+    def respond(
+        self, well: Indices, lift: Array, pressure: Array, guess: Array
+    ) -> tuple[Array, Mask]:
+        day, wells, top = self._day, self._day.wells, self._top[well]
+        rate = highest_rate(wells.margin, well, lift, pressure, day.min_rate[well], top, guess)
+        margin = wells.margin(well, rate, lift, pressure)
+        room = np.minimum(margin, wells.stability(well, rate, lift, pressure))
+        flows = (room >= -SHORTFALL) & (wells.has_choke[well] | (margin <= SHORTFALL))
+        at = np.flatnonzero((room < -1e-5) & (rate >= top) & (top < day.max_rate[well]))
+        if at.size:
+            low, _ = rate_range(day, well[at], lift[at], pressure[at], MOST_RAISE * top[at])
+            raised = low > rate[at]
+            rate[at[raised]], flows[at[raised]] = low[raised], True
+        return rate, flows
+
+
+def settle(day: Day, operation: Operation, control: Control) -> tuple[Operation, bool]:
+    """What the open wells give, and whether the pressures balance. The rates given are guesses.
+
+    Of wells that cannot flow together, the one furthest from flowing is shut first.
+    """
+    system = systems(day.network)
+    unsettled = np.ones(system.size, dtype=bool)
+    balanced = np.ones(system.size, dtype=bool)
+    while True:
+        operation, failing, reached = _newton(day, operation, control, system, unsettled)
+        balanced[unsettled] = reached[unsettled]
+        if not failing.size:
+            return operation, bool(balanced.all())
+        unsettled = np.isin(system, system[operation.node[failing]])
+        operation = operation.without(_to_shut(day, operation, control, system, failing))
+
+
+def systems(network: Network) -> Indices:
+    """A label for each node, shared by the manifolds that feel each other's pressure."""
+    place = {node.name: i for i, node in enumerate(network.nodes) if node.pressure is None}
+    label = np.arange(len(network.nodes))
+    for line in network.flowlines:
+        if line.source in place and line.target in place:
+            label[label == label[place[line.source]]] = label[place[line.target]]
+    return label
+
+
+def _newton(
+    day: Day, operation: Operation, control: Control, system: Indices, active: Mask
+) -> tuple[Operation, Indices, Mask]:
+    """Balances the active nodes; each system takes its own step length.
+
+    Returns the operation, its wells that cannot flow, and the nodes that reached a balance.
+    """
+    well = operation.open
+    node, lift, rate = operation.node[well], operation.lift[well], operation.rate[well].copy()
+
+    def total(values: Array, at: Indices) -> Array:
+        return np.bincount(system[at], values, system.size)[system]
+
+    every = np.arange(system.size)
+    trial = day.flows(operation).pressure
+    pressure, direction = trial, np.zeros(system.size)
+    error, length = np.full(system.size, np.inf), np.ones(system.size)
+    forced, reached = np.zeros(system.size, dtype=bool), np.zeros(system.size, dtype=bool)
+    fails = np.zeros(well.size, dtype=bool)
+    for count in range(80):
+        at = np.flatnonzero(active[node])
+        tried, flowing = rate.copy(), np.ones(well.size, dtype=bool)
+        tried[at], flowing[at] = control.respond(well[at], lift[at], trial[node[at]], rate[at])
+        feed = day.feed(operation.changed(well, node, tried, lift))
+        flows = day.gathering.flows(feed)
+        residual = flows.pressure - trial
+        size = np.sqrt(total(residual**2, every))
+        accepted = active & ((size < (1 - 0.1 * length) * error) | forced)
+        pressure, error = np.where(accepted, trial, pressure), np.where(accepted, size, error)
+        rate = np.where(accepted[node], tried, rate)
+        # A well that fails just beyond a balance that is never reached is the cause of that.
+        fails = np.where(accepted[node], ~flowing, fails | ~flowing)
+        has_failing = total(fails.astype(float), node) > 0
+        length = np.where(accepted, 1.0, length / 3)
+        stalled = length < 0.01
+        reached |= accepted & (error < BALANCED) & flows.converged
+        given_up = has_failing & (stalled | (count > 25) | accepted & (error < ROUGHLY_BALANCED))
+        active = active & ~reached & ~given_up
+        if not active.any():
+            break
+        if (renew := accepted & active).any():
+            at = np.flatnonzero(renew[node])
+            by_feed = day.gathering.slopes(feed, flows).pressure.reshape(system.size, -1, STREAMS)
+            own = np.zeros((system.size, STREAMS))
+            point = (well[at], rate[at], lift[at], trial[node[at]])
+            np.add.at(own, node[at], _stream_slopes(day, control, *point))
+            matrix = np.eye(system.size) - (by_feed * own).sum(axis=2)
+            step = np.linalg.solve(matrix, residual)
+            # Newton would head for an unstable balance: follow the pressure as it would move.
+            unstable = total(step * residual, every) <= 0
+            direction = np.where(renew, np.where(unstable, residual, step), direction)
+            forced = np.where(renew, unstable, forced)
+        # Where no step gains, leave the spot with a middling one.
+        forced, length = forced | stalled, np.where(stalled, 0.3, length)
+        trial = np.where(active, np.maximum(pressure + length * direction, pressure / 4), pressure)
+    return operation.changed(well, node, rate, lift), well[fails], reached
+
+
+def _stream_slopes(
+    day: Day, control: Control, well: Indices, rate: Array, lift: Array, pressure: Array
+) -> Array:
+    """[well, stream] by the node's pressure: zero unless the well gives all that it can lift."""
+    step = 1e-4
+    rates = np.concatenate([rate, rate * (1 + step), rate])
+    pressures = np.concatenate([pressure, pressure, pressure * (1 + step)])
+    margins = control.margin(np.tile(well, 3), rates, np.tile(lift, 3), pressures)
+    here, by_rate, by_pressure = margins.reshape(3, -1)
+    on_edge = (np.abs(here) < 1e-4) & (by_rate < here)
+    ratio = np.where(on_edge, (by_pressure - here) / np.minimum(by_rate - here, -1e-12), 0.0)
+    gain = day.wells.streams(well, rate * (1 + step), lift) - day.wells.streams(well, rate, lift)
+    return -gain * (np.clip(ratio, -50.0, 50.0) / (step * pressure))[:, None]
+
+
+def _to_shut(
+    day: Day, operation: Operation, control: Control, system: Indices, failing: Indices
+) -> Indices:
+    """In each system, the wells that no relief would help, or else the one that needs the most."""
+    node = operation.node[failing]
+    pressure = day.flows(operation).pressure[node]
+    relief = np.maximum(pressure - day.flows(operation.without(failing)).pressure[node], 0.0)
+    well = np.tile(failing, RELIEFS.size)
+    eased = (pressure - RELIEFS * relief).ravel()
+    _, flows = control.respond(well, operation.lift[well], eased, operation.rate[well])
+    chances = flows.reshape(RELIEFS.size, -1).sum(axis=0)
+    order = np.lexsort((day.streams(operation)[failing] @ day.prices, chances))
+    _, first = np.unique(system[node[order]], return_index=True)
+    return np.union1d(failing[order[first]], failing[chances == 0])

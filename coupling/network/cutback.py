@@ -1,0 +1,115 @@
+"""One step towards broken limits: cut the wells behind them in proportion, or shut some."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coupling.network.capacity import rate_range
+from coupling.network.day import Day, Operation
+from coupling.network.gathering import Flows
+from coupling.network.model import Array
+from coupling.network.wells import LIFT, STREAMS, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Loads:
+    """[limit, open well]: the fraction of each limit taken by a well's rate and its lift gas."""
+
+    by_rate: Array
+    by_lift: Array
+
+
+def loads(day: Day, operation: Operation, flows: Flows, limits: Indices) -> Loads:
+    """Exact for rate limits in a tree, and otherwise to first order."""
+    well = operation.open
+    slopes = day.shared.excess_slopes(day.gathering.slopes(day.feed(operation), flows))[limits]
+    shares = slopes.reshape(limits.size, -1, STREAMS)[:, operation.node[well]]
+    shares = shares * day.streams(operation)[well]
+    by_rate, by_lift = shares[..., :LIFT].sum(axis=2), shares[..., LIFT]
+    # In a loop every well moves the split a little, which does not put it behind the limit.
+    least = 1e-6 * np.abs(by_rate + by_lift).max(axis=1, initial=0.0, keepdims=True)
+    return Loads(np.where(by_rate > least, by_rate, 0.0), np.where(by_lift > least, by_lift, 0.0))
+
+
+def cut_back(
+    day: Day, operation: Operation, flows: Flows, load: Loads, excess: Array
+) -> tuple[Operation, Indices]:
+    """The operation with each `excess` removed, and the wells whose rate is now to be held.
+
+    No well is cut below what it needs to flow. If that is not enough, nothing is cut, and the
+    wells that earn least from the limit are shut instead.
+    """
+    well = operation.open
+    node, rate, lift = operation.node[well], operation.rate[well], operation.lift[well]
+    pressure = flows.pressure[node]
+    held = np.flatnonzero(load.by_rate.any(axis=0))
+    low, _ = rate_range(day, well[held], lift[held], pressure[held], rate[held])
+    rate_floor = np.ones(well.size)
+    rate_floor[held] = np.where(low > 0, low / rate[held], 1.0)
+    floor = np.concatenate([rate_floor, day.min_lift[well] / np.maximum(lift, 1e-30)])
+    lift_floor = floor[well.size :]
+    weights = np.hstack([load.by_rate, load.by_lift])
+    value = day.streams(operation)[well] @ day.prices
+    searched = np.zeros(well.size, dtype=bool)
+    while True:
+        if (shut := _must_shut(weights, floor, excess, value)).size:
+            return operation.without(well[shut]), well[:0]
+        rate_factor, lift_factor = _factors(weights, floor, excess).reshape(2, -1)
+        at = np.flatnonzero((lift_factor < 1) & ~searched)
+        at = at[rate_range(day, well[at], (lift * lift_factor)[at], pressure[at])[1] <= 0]
+        if not at.size:
+            return operation.changed(well, node, rate * rate_factor, lift * lift_factor), well[held]
+        lift_floor[at] = _least_lift(day, well[at], lift[at], pressure[at], lift_factor[at])
+        searched[at] = True
+
+
+def _factors(weights: Array, floor: Array, excess: Array) -> Array:
+    """The deepest cut comes first, because it may be all that the other limits need."""
+    factor, waiting = np.ones(floor.size), np.arange(excess.size)
+    while waiting.size:
+        levels = np.array([_level(weights[i], floor, factor, excess[i]) for i in waiting])
+        behind = weights[waiting[levels.argmin()]] > 0
+        factor[behind] = np.clip(levels.min(), floor, factor)[behind]
+        waiting = waiting[(levels < 1) & (np.arange(waiting.size) != levels.argmin())]
+    return factor
+
+
+def _level(weight: Array, floor: Array, ceiling: Array, excess: float) -> float:
+    """The common factor, kept between each well's floor and ceiling, that removes `excess`."""
+    at = np.flatnonzero(weight)
+    if weight @ (1 - ceiling) >= excess:
+        return 1.0
+    corners = np.unique(np.concatenate([floor[at], ceiling[at], [1.0]]))[::-1]
+    removed = (1 - np.clip(corners[:, None], floor[at], ceiling[at])) @ weight[at]
+    return float(np.interp(excess, removed, corners))
+
+
+def _must_shut(weights: Array, floor: Array, excess: Array, value: Array) -> Indices:
+    """The places of the wells to shut so that the rest, at their floors, fit the limits."""
+    least = (weights * floor).reshape(excess.size, 2, -1).sum(axis=1)
+    whole = weights.reshape(excess.size, 2, -1).sum(axis=1)
+    over = excess - weights @ (1 - floor)
+    shut: list[int] = []
+    for limit in np.argsort(-over):
+        behind = np.flatnonzero(least[limit] > 0)
+        for at in behind[np.argsort(value[behind] / whole[limit, behind])]:
+            if over[limit] <= 1e-12:
+                break
+            if at not in shut:
+                shut.append(at)
+                over = over - least[:, at]
+    for at in shut[::-1]:  # a large well shut late may have made room for a small one
+        if (over + least[:, at] <= 0)[least[:, at] > 0].all():
+            shut.remove(at)
+            over = over + least[:, at]
+    return np.array(shut, dtype=np.int64)
+
+
+def _least_lift(day: Day, well: Indices, lift: Array, pressure: Array, too_little: Array) -> Array:
+    """The share of its lift gas with which each well still flows, with a little to spare."""
+    enough = np.ones(well.size)
+    for _ in range(4):
+        middle = (enough + too_little) / 2
+        flows = rate_range(day, well, lift * middle, pressure)[1] > 0
+        enough, too_little = np.where(flows, middle, enough), np.where(flows, too_little, middle)
+    return np.minimum(enough * 1.02, 1.0)

@@ -1,0 +1,64 @@
+"""The network simulator: rates and pressures for given choke openings and lift gas."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coupling.network.balance import SHORTFALL, Mask, settle
+from coupling.network.capacity import highest_rate
+from coupling.network.chokes import choked_margin
+from coupling.network.day import SHUT, TRICKLE, Day, Operation
+from coupling.network.model import Array
+from coupling.network.wells import Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    operation: Operation
+    converged: bool
+
+
+def simulate(day: Day, node: Indices, choke: Array, lift: Array) -> Simulation:
+    """Each argument has an entry a well; `choke` is 0 for shut and 1 for wide open.
+
+    A well flows where its inflow crosses its outflow stably, and is shut if they do not cross.
+    No limit is enforced, not even a well's least rate or the Lea-Tighe bound: `audit` names them.
+    """
+    specs = day.network.wells
+    choke, lift = np.asarray(choke, dtype=float), np.asarray(lift, dtype=float)
+    if not ((choke >= 0) & (choke <= 1) & (lift >= 0) & np.isfinite(lift)).all():
+        raise ValueError("an opening must be from 0 to 1, and lift gas zero or more")
+    if ((choke > 0) & (choke < 1) & ~day.wells.has_choke).any():
+        raise ValueError("a well without a choke is either wide open or shut")
+    control = _Chokes(day, choke)
+    in_service = [well.name in day.inflows and well.online and well.uptime > 0 for well in specs]
+    well = np.flatnonzero(
+        np.array(in_service, dtype=bool) & (node != SHUT) & (choke > 0) & (control.top > 1e-9)
+    )
+    # Coming down from the rates at the lowest pressure finds the stable crossing, the highest.
+    lowest = min(place.pressure for place in day.network.nodes if place.pressure is not None)
+    rate, _ = control.respond(well, lift[well], np.full(well.size, lowest), control.top[well])
+    start = Operation.all_shut(len(specs)).changed(well, node[well], rate, lift[well])
+    return Simulation(*settle(day, start, control))
+
+
+class _Chokes:
+    def __init__(self, day: Day, opening: Array) -> None:
+        self._day, self._opening = day, opening
+        self.top = day.wells.rate_at_bhp(np.zeros(day.wells.count))
+        for index, well in enumerate(day.network.wells):
+            if well.curve is not None:
+                self.top[index] = well.curve.rate.max()
+        self._bottom = TRICKLE / 2 * np.where(day.top_rate > 0, day.top_rate, self.top)
+
+    def margin(self, well: Indices, rate: Array, lift: Array, pressure: Array) -> Array:
+        return choked_margin(self._day, well, rate, lift, pressure, self._opening[well])
+
+    def respond(
+        self, well: Indices, lift: Array, pressure: Array, guess: Array
+    ) -> tuple[Array, Mask]:
+        bottom, top = self._bottom[well], self.top[well]
+        rate = highest_rate(self.margin, well, lift, pressure, bottom, top, guess)
+        margin = self.margin(well, rate, lift, pressure)
+        # A measured curve that gives nothing misses the least rate by less than any tolerance.
+        return rate, margin >= np.where(rate > bottom, -SHORTFALL, 0.0)
