@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import resfo
 
 from adapters.deck.dates import show_date, whole_second
@@ -28,17 +29,14 @@ class RestartPoint:
     date: datetime
 
     def copy_to(self, case: Path) -> None:
-        """Write this step alone, unformatted, as the split restart file of `case`."""
+        """Write this step alone, unformatted, as the unified restart file of `case`."""
         arrays = [
             (entry.read_keyword(), entry.read_array())
             for step, entry in _entries(self.file)
             if step == self.step and entry.read_keyword() != "SEQNUM  "
         ]
-        resfo.write(split_restart_file(case, self.step), arrays)
-
-
-def split_restart_file(case: Path, step: int) -> Path:
-    return case.with_name(f"{case.name}.X{step:04d}")
+        number = ("SEQNUM  ", np.array([self.step], dtype=np.int32))
+        resfo.write(case.with_suffix(".UNRST"), [number, *arrays])
 
 
 def find_restart(deck: Deck, named: Path | None, start: datetime | None) -> RestartPoint | None:

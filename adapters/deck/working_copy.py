@@ -36,7 +36,7 @@ class WorkingCopy:
     def write_case(
         self, case: str, blocks: Sequence[Block], restart: tuple[str, int] | None
     ) -> Path:
-        """`restart` is a case in the same folder, and a report step of its split restart files."""
+        """`restart` is a case in the same folder, and a report step of its restart file."""
         self._origins = {_GRID_FILE: self._origins[_GRID_FILE]}
         return self._write(f"{case}.DATA", self._case(blocks, restart))
 
@@ -90,7 +90,7 @@ class WorkingCopy:
 
     def _case(self, blocks: Sequence[Block], restart: tuple[str, int] | None) -> Iterator[Keyword]:
         yield from self._section("RUNSPEC", without=_FILE_FORMATS)
-        yield make_keyword("UNIFOUT")
+        yield from map(make_keyword, ("UNIFIN", "UNIFOUT"))
         yield make_keyword("INCLUDE", quote(_GRID_FILE))
         if restart:
             yield from self._section("SOLUTION", without=_RESTART_OUTPUT | _INITIAL_STATE)

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from adapters.deck.coupled import CoupledDeck
 from adapters.deck.dates import show_date
 from adapters.deck.keywords import Keyword
 from adapters.deck.lexer import names
-from adapters.deck.restart import split_restart_file
 from adapters.deck.working_copy import WorkingCopy
 from adapters.errors import InputError, RunError
 from adapters.flow.process import FlowProcess, with_defaults
-from adapters.stepping.checkpoints import Checkpoint
+from adapters.stepping.checkpoints import Checkpoint, Checkpoints
 from adapters.stepping.logs import describe_exit, errors_in, failure, last_lines
 from adapters.stepping.reservoir import BASE_CASE, case_name
 from adapters.stepping.timeline import Leg, Timeline
@@ -32,9 +32,11 @@ _LOST_ON_RESTART = names("ACTIONX PYACTION WELPI")
 HORIZON = 500
 
 
-def checkpoint_interval(steps: int) -> int:
-    """A divisor of the horizon, for some 20 checkpoints in a forecast."""
-    return next((interval for interval in (50, 20, 10) if steps >= 20 * interval), 5)
+def checkpoint_steps(coupled: CoupledDeck, steps: int) -> range:
+    if any(k.name in _LOST_ON_RESTART for block in coupled.blocks for k in block.keywords):
+        return range(0)
+    interval = next((n for n in (50, 20) if steps >= 15 * n), 10)  # each divides the horizon
+    return range(interval, steps, interval)
 
 
 class FlowSimulator:
@@ -47,12 +49,7 @@ class FlowSimulator:
         self._copy = WorkingCopy(timeline.coupled, folder)
         self._stem = case_name(timeline.coupled.deck.path)
         self._steps = len(timeline.dates) - 1
-        self._restarts: set[int] = set()
-        if not any(k.name in _LOST_ON_RESTART for block in timeline.blocks for k in block.keywords):
-            interval = checkpoint_interval(self._steps)
-            self._restarts = {
-                timeline.report_step(s) for s in range(interval, self._steps, interval)
-            }
+        self._restarts = timeline.restarts
         self._process: FlowProcess | None = None
         self._checkpoint: Checkpoint | None = None
         self._case = self._stem
@@ -83,10 +80,7 @@ class FlowSimulator:
 
     def restart_case(self) -> str | None:
         written = self._folder / f"{self._case}.UNRST"
-        if self._reached not in self._restarts or not written.is_file():
-            return None
-        written.replace(split_restart_file(self._folder / self._case, self._reached))
-        return self._case
+        return self._case if self._reached in self._restarts and written.is_file() else None
 
     def saved(self, checkpoint: Checkpoint) -> None:
         self._checkpoint = checkpoint
@@ -108,6 +102,7 @@ class FlowSimulator:
         checkpoint, base = self._checkpoint, self._timeline.coupled.restart
         restart, in_force = (BASE_CASE, base.step) if base else None, {}
         if checkpoint:
+            Checkpoints(self._folder).restore(checkpoint)
             restart = checkpoint.case, checkpoint.report_step
             in_force = {checkpoint.report_step - 1: Keyword("WCONPROD", checkpoint.controls)}
         later = {step for step in self._restarts if not restart or step > restart[1]}

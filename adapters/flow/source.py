@@ -9,9 +9,10 @@ from pathlib import Path
 from adapters.deck.coupled import CoupledDeck, couple
 from adapters.flow.phases import with_three_phases
 from adapters.flow.process import require_flow
-from adapters.flow.simulator import FlowSimulator
+from adapters.flow.simulator import FlowSimulator, checkpoint_steps
 from adapters.protocol import Outline, Phase, Reservoir, Targets
 from adapters.stepping.reservoir import open_reservoir
+from adapters.stepping.timeline import Timeline
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,10 @@ class FlowSource:
         done: Sequence[Targets] = (),
     ) -> Reservoir:
         require_flow()
+        coupled = self._couple(wells, dates[0])
+        timeline = Timeline(coupled, dates, checkpoint_steps(coupled, len(dates) - 1))
         simulator = partial(FlowSimulator, arguments=self.arguments)
-        return open_reservoir(self._couple(wells, dates[0]), dates, folder, done, simulator)
+        return open_reservoir(timeline, folder, done, simulator)
 
     def _couple(self, wells: Mapping[str, Phase], start: datetime | None) -> CoupledDeck:
         return with_three_phases(couple(self.deck, wells, start, self.restart))

@@ -1,11 +1,11 @@
 """Points that a killed run can go on from. Each is whole or absent, whenever the kill comes."""
 
 import json
+import shutil
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from adapters.deck.restart import split_restart_file
 from adapters.protocol import WellState
 
 
@@ -24,14 +24,19 @@ class Checkpoints:
         self._folder = folder
 
     def save(self, checkpoint: Checkpoint) -> None:
-        """Its restart file must be complete by now."""
+        """Take the case's restart file away, so that the simulator cannot write to it again."""
+        self._case_file(checkpoint).replace(self._restart_file(checkpoint.step))
         draft = self._folder / "checkpoint.tmp"
         draft.write_text(json.dumps(asdict(checkpoint)), encoding="utf-8")
         draft.replace(self._path(checkpoint.step))
 
+    def restore(self, checkpoint: Checkpoint) -> None:
+        """Give the case its restart file back."""
+        shutil.copyfile(self._restart_file(checkpoint.step), self._case_file(checkpoint))
+
     def newest_first(self) -> Iterator[Checkpoint]:
         for step in reversed(self.steps()):
-            if (checkpoint := self._load(step)) and self._restart_file(checkpoint).is_file():
+            if (checkpoint := self._load(step)) and self._restart_file(step).is_file():
                 yield checkpoint
 
     def steps(self) -> list[int]:
@@ -39,10 +44,8 @@ class Checkpoints:
         return sorted(int(number) for number in numbers if number.isdigit())
 
     def discard(self, step: int) -> None:
-        checkpoint = self._load(step)
         self._path(step).unlink(missing_ok=True)
-        if checkpoint:
-            self._restart_file(checkpoint).unlink(missing_ok=True)
+        self._restart_file(step).unlink(missing_ok=True)
 
     def _load(self, step: int) -> Checkpoint | None:
         try:
@@ -55,5 +58,8 @@ class Checkpoints:
     def _path(self, step: int) -> Path:
         return self._folder / f"checkpoint-{step}.json"
 
-    def _restart_file(self, checkpoint: Checkpoint) -> Path:
-        return split_restart_file(self._folder / checkpoint.case, checkpoint.report_step)
+    def _restart_file(self, step: int) -> Path:
+        return self._path(step).with_suffix(".restart")
+
+    def _case_file(self, checkpoint: Checkpoint) -> Path:
+        return self._folder / f"{checkpoint.case}.UNRST"

@@ -4,25 +4,23 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import datetime
 from hashlib import sha256
 from math import inf
 from pathlib import Path
 from typing import Protocol
 
-from adapters.deck.coupled import CoupledDeck
 from adapters.deck.dates import show_date
 from adapters.deck.targets import is_closed
 from adapters.errors import InputError, RunError
 from adapters.protocol import ReservoirState, Targets, WellState
 from adapters.stepping.checkpoints import Checkpoint, Checkpoints
-from adapters.stepping.states import disconnected, flows, remember
+from adapters.stepping.states import agree, disconnected, flows, remember
 from adapters.stepping.timeline import Leg, Timeline
 from adapters.summary.row import Row
 from adapters.summary.wells import well_states
 
 BASE_CASE = "BASE"  # holds the step of the user's restart file
-_KEPT_CHECKPOINTS = 3
+_KEPT_CHECKPOINTS = 4
 
 
 class Simulator(Protocol):
@@ -33,7 +31,7 @@ class Simulator(Protocol):
         """The summary at the leg's end."""
 
     def restart_case(self) -> str | None:
-        """The case with a split restart file of where the last leg ended, if there is one."""
+        """The case whose restart file holds the end of the last leg, if there is one."""
 
     def saved(self, checkpoint: Checkpoint) -> None:
         """That restart file has become a checkpoint."""
@@ -42,16 +40,15 @@ class Simulator(Protocol):
 
 
 def open_reservoir(
-    coupled: CoupledDeck,
-    dates: Sequence[datetime],
+    timeline: Timeline,
     folder: Path,
     done: Sequence[Targets],
     simulator: Callable[[Timeline, Path], Simulator],
 ) -> "SteppedReservoir":
+    coupled = timeline.coupled
     folder = folder.absolute()
     if any(folder.resolve() == file.parent.resolve() for file in coupled.outline.files):
         raise InputError(f"{folder}: holds the deck's own files; run in another folder")
-    timeline = Timeline(coupled, dates)
     with _disk_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
         if coupled.restart:
@@ -96,20 +93,32 @@ class SteppedReservoir:
         self._simulator.close()
 
     def catch_up(self, done: Sequence[Targets]) -> None:
-        """Stand after `done`: from the newest checkpoint that fits, else from the beginning."""
+        """Stand after `done`: from a checkpoint if one proves true, else from the beginning."""
         with self._closing_on_failure():
             digests = [self._model_digest()]
             for step, targets in enumerate(done):
                 digests.append(self._next_digest(digests[-1], step, targets))
-            for checkpoint in self._checkpoints.newest_first():
-                if checkpoint.step <= len(done) and checkpoint.digest == digests[checkpoint.step]:
-                    try:
-                        return self._replay(checkpoint, checkpoint.digest, done)
-                    except (InputError, RunError):
-                        continue  # a damaged restart file
-            return self._replay(None, digests[0], done)
+            fitting = [
+                checkpoint
+                for checkpoint in self._checkpoints.newest_first()
+                if checkpoint.step <= len(done) and checkpoint.digest == digests[checkpoint.step]
+            ]
+            if len(fitting) < 2 or not self._reproduces(fitting[1], fitting[0], done):
+                self._begin(None, digests[0], {})
+            for targets in done[self._step :]:
+                self._advance(targets)
 
-    def _replay(self, checkpoint: Checkpoint | None, digest: str, done: Sequence[Targets]) -> None:
+    def _reproduces(self, older: Checkpoint, newer: Checkpoint, done: Sequence[Targets]) -> bool:
+        """A restart file can be damaged, and does not hold the state of every deck's features."""
+        try:
+            self._begin(older, older.digest, done[older.step - 1])
+            for targets in done[older.step : newer.step]:
+                self._advance(targets)
+        except (InputError, RunError):
+            return False
+        return agree(self._wells, newer.wells)
+
+    def _begin(self, checkpoint: Checkpoint | None, digest: str, last_targets: Targets) -> None:
         self._step = checkpoint.step if checkpoint else 0
         self._wells = dict(checkpoint.wells) if checkpoint else {}
         self._digest = digest
@@ -120,9 +129,7 @@ class SteppedReservoir:
         if checkpoint is None and (history := self._timeline.history()):
             states = self._run(history)
             self._wells = {w: states[w] for w in self._timeline.connected(0) if w in states}
-        self._probe(done[self._step - 1] if self._step else {})
-        for targets in done[self._step :]:
-            self._advance(targets)
+        self._probe(last_targets)
 
     def _advance(self, targets: Targets) -> None:
         leg = self._timeline.leg(self._step, targets)

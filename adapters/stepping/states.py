@@ -1,9 +1,12 @@
-"""Carries a well's inflow through the steps in which the simulator reports none."""
+"""Wells' states from one step to the next."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from adapters.protocol import Phase, WellState
 from adapters.summary.wells import INFLOW_FIELDS, NO_FLOW
+
+_AGREEMENT = 2e-4
 
 
 def flows(state: WellState) -> bool:
@@ -30,3 +33,15 @@ def disconnected(state: WellState, phase: Phase) -> WellState:
     """A well whose connections the deck has shut."""
     index = INFLOW_FIELDS[phase][0]
     return replace(state, **{index: 0.0}, sources={**state.sources, index: "no open connection"})  # type: ignore[arg-type]
+
+
+def agree(wells: Mapping[str, WellState], reference: Mapping[str, WellState]) -> bool:
+    """Whether two runs have come to the same totals and pressures, on the largest well's scale."""
+    for field in ("oil_total", "water_total", "gas_total", "pressure"):
+        values = {name: getattr(state, field) or 0.0 for name, state in reference.items()}
+        tolerance = _AGREEMENT * max([1.0, *values.values()])
+        if any(
+            abs((getattr(wells[name], field) or 0.0) - values[name]) > tolerance for name in values
+        ):
+            return False
+    return True

@@ -15,6 +15,8 @@ from adapters.errors import InputError
 from adapters.protocol import Targets
 
 PROBE_SECONDS = 60
+_DAYS_AFTER_PROBE = 1.0
+_DAYS_AFTER_RESTART = 31.0
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,15 @@ class Timeline:
 
     A simulator reports nothing of a well before it has run it. So where a well first can flow, a
     probe takes the first minute of the step, with that well at zero rate.
+
+    The simulator may be restarted at each of `restart_steps`. Flow then knows no voidage rates
+    until it has taken a time step, and misplaces group injection for that step. So the step is a
+    second long, in a straight run too, which keeps the two runs on the same time steps.
     """
 
-    def __init__(self, coupled: CoupledDeck, dates: Sequence[datetime]) -> None:
+    def __init__(
+        self, coupled: CoupledDeck, dates: Sequence[datetime], restart_steps: Collection[int]
+    ) -> None:
         self.coupled = coupled
         self.dates = list(dates)
         seconds = [whole_second(date) for date in dates]
@@ -49,16 +57,19 @@ class Timeline:
             for step, (date, end) in enumerate(pairwise(seconds))
             if step == 0 or self.newcomers(step)
         }
-        blocks = with_dates(coupled.blocks, [*seconds, *self._probe_ends.values()])
+        settled = {step: seconds[step] + timedelta(seconds=1) for step in restart_steps}
+        short_steps = settled | self._probe_ends
+        blocks = with_dates(coupled.blocks, [*seconds, *short_steps.values()])
         self.blocks: list[Block] = [block for block in blocks if block.date <= seconds[-1]]
         self._report_steps = {block.date: index for index, block in enumerate(self.blocks)}
         self._seconds = seconds
-        for step, end in self._probe_ends.items():
-            # Left alone, the simulator's time step would have to grow back from a minute.
-            days = min((seconds[step + 1] - end) / timedelta(days=1), 1.0)
-            self.blocks[self._report_steps[end]].keywords.append(
-                make_keyword("NEXTSTEP", f"{days}")
-            )
+        self.restarts = {self.report_step(step) for step in restart_steps}
+        for step, end in short_steps.items():
+            # Left alone, the simulator's time step would have to grow back from there.
+            longest = _DAYS_AFTER_PROBE if step in self._probe_ends else _DAYS_AFTER_RESTART
+            days = min((seconds[step + 1] - end) / timedelta(days=1), longest)
+            next_step = make_keyword("NEXTSTEP", f"{days:.12g}")
+            self.blocks[self._report_steps[end]].keywords.append(next_step)
 
     def report_step(self, step: int) -> int:
         return self._report_steps[self._seconds[step]]
