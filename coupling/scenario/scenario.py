@@ -9,6 +9,7 @@ from adapters.protocol import ReservoirSource
 from adapters.units import UnitSet
 from coupling.network.model import Inflow, Network
 from coupling.optimize.options import Options
+from coupling.scenario.timeline import Event, networks_over_time
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,11 @@ class Scenario:
     resolved: str  # JSON: the scenario with `extends` merged
     files: tuple[Path, ...]  # the tables and curves that it read
     notes: tuple[str, ...]  # assumed values and doubts, for the user
+    events: tuple[Event, ...] = ()
 
     def timeline(self, start: datetime) -> list[tuple[datetime, Network]]:
         """The network at `start`, then after each later change, in order of date.
 
         Events change limits, pressures, prices and wells' settings, never the layout.
         """
-        return [(start, self.network)]
+        return networks_over_time(self.network, self.events, start)

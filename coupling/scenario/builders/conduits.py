@@ -1,0 +1,199 @@
+"""Tubing and flow lines, from geometry or from tables."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from adapters.vfp.read import read_tables
+from adapters.vfp.table import VfpTable
+from coupling.hydraulics.conduits import (
+    DEFAULT_FLOWLINE_CORRELATION,
+    DEFAULT_TUBING_CORRELATION,
+    Conduit,
+    Pipe,
+    Segment,
+    TableConduit,
+)
+from coupling.hydraulics.fluid import Fluid
+from coupling.scenario import quantities as q
+from coupling.scenario.context import Context
+from coupling.scenario.measured.line_table import read_line_table
+from coupling.scenario.problems import listing
+from coupling.scenario.schema.conduits import (
+    LineSegmentKeys,
+    PipeKeys,
+    TableKeys,
+    TubingKeys,
+    TubingSegmentKeys,
+    VfpKeys,
+    WellFlowlineKeys,
+)
+
+_TEMPERATURES = {"reservoir": 80.0, "wellhead": 50.0, "flowline": 40.0}
+_ALQ_KINDS = {"GRAT": q.GAS_RATE, "IGLR": q.GAS_LIQUID_RATIO, "TGLR": q.GAS_LIQUID_RATIO}
+
+
+def build_tubing(keys: TubingKeys, fluid: Fluid, context: Context) -> Pipe | None:
+    keys.at_most_one(context.problems, "segments", "length")
+    keys.at_most_one(context.problems, "segments", "depth")
+    downwards = [_tubing_segment(part, keys, context) for part in keys.segments or (keys,)]
+    correlation = _correlation(keys, "tubing", DEFAULT_TUBING_CORRELATION, context)
+    return _pipe(keys, downwards[::-1], ("reservoir", "wellhead"), correlation, fluid, context)
+
+
+def build_line(
+    keys: WellFlowlineKeys, inlet: str, outlets: list[str], fluid: Fluid, context: Context
+) -> Conduit | None:
+    """`inlet` names the temperature at its start; `outlets` are the nodes that it may end at."""
+    shape = next((key for key in ("segments", "length", "rise", "diameter") if keys.has(key)), "")
+    keys.at_most_one(context.problems, "vfp", "table", shape)
+    if keys.vfp:
+        conduit = build_table(keys.vfp, fluid, context)
+        return conduit and replace(conduit, alq=conduit.alq or 0.0)
+    if keys.table:
+        table = _csv_table(keys.table, outlets, context)
+        return TableConduit(table, alq=0.0, fluid=fluid) if table else None
+    if not shape:
+        return None
+    keys.at_most_one(context.problems, "segments", "length")
+    keys.at_most_one(context.problems, "segments", "rise")
+    segments = [_line_segment(part, keys, context) for part in keys.segments or (keys,)]
+    correlation = _correlation(keys, "flow lines", DEFAULT_FLOWLINE_CORRELATION, context)
+    return _pipe(keys, segments, (inlet, "flowline"), correlation, fluid, context)
+
+
+def build_table(keys: VfpKeys, fluid: Fluid, context: Context) -> TableConduit | None:
+    if not keys.require(context.problems, "file") or not (path := context.find(keys.file)):
+        return None
+    units = context.reading.units_of(keys.at("file"))
+    context.files[path] = None
+    tables = context.once(("vfp", path, units), lambda: read_tables(path, units))
+    if tables is None or (table := _chosen_table(keys, tables, path, context)) is None:
+        return None
+    alq = context.number(keys.alq, _ALQ_KINDS.get(table.lift_type or "GRAT", q.NUMBER))
+    return TableConduit(table, alq=alq, fluid=fluid)
+
+
+def _chosen_table(
+    keys: VfpKeys, tables: dict[int, VfpTable], path: Path, context: Context
+) -> VfpTable | None:
+    if keys.table in tables:
+        return tables[keys.table]
+    if not keys.has("table") and len(tables) == 1:
+        return next(iter(tables.values()))
+    held = listing(map(str, tables), 20)
+    if keys.table is not None:
+        message = f"{path.name} has no table {keys.table}; it holds {held}"
+        context.problems.add(keys.at("table"), message)
+    elif keys.lacks("table"):
+        message = f"{path.name} holds tables {held}: choose one with {{file: ..., table: N}}"
+        context.problems.add(keys.at(), message)
+    return None
+
+
+def _csv_table(keys: TableKeys, outlets: list[str], context: Context) -> VfpTable | None:
+    if not keys.require(context.problems, "file") or not (path := context.find(keys.file)):
+        return None
+    context.files[path] = None
+    pressures = {name: s.pressure for name, s in (context.keys.separators or {}).items()}
+    ends = {pressures.get(name) for name in outlets}
+    units = context.reading.units_of(keys.at("file"))
+    known = [pressure for pressure in pressures.values() if pressure]
+    table = context.once(
+        ("table", path, units, repr(keys.columns)),
+        lambda: read_line_table(path, keys.columns, units, known),
+    )
+    if table is None or not table.needs_outlet:
+        return table.table if table else None
+    if len(ends) != 1 or (outlet := ends.pop()) is None:
+        message = f"{path.name} needs an outlet pressure or a pressure drop column"
+        context.problems.add(keys.at(), f"{message}, as the line does not end at one separator")
+        return None
+    return context.once((table, outlet), lambda: table.measured_at(outlet))
+
+
+def _tubing_segment(
+    part: TubingSegmentKeys | TubingKeys, pipe: TubingKeys, context: Context
+) -> Segment | None:
+    if part.lacks("length", "depth", "segments") or (part.depth == 0 and part.lacks("length")):
+        context.problems.add(part.at(), "needs 'length'")
+    length = part.length or part.depth
+    depth = length if part.depth is None else part.depth
+    if length and depth and depth > length * (1 + 1e-9):
+        message = f"is more than the length along the hole, {context.show(length, q.LENGTH)}"
+        own = "; each segment gives its own length and depth" if part is not pipe else ""
+        context.problems.add(part.at("depth"), message + own)
+    return _segment(part, pipe, length, depth or 0.0, context)
+
+
+def _line_segment(
+    part: LineSegmentKeys | WellFlowlineKeys, pipe: WellFlowlineKeys, context: Context
+) -> Segment | None:
+    part.require(context.problems, "length")
+    if part.length and part.rise and abs(part.rise) > part.length * (1 + 1e-9):
+        message = f"is more than the line's length, {context.show(part.length, q.LENGTH)}"
+        context.problems.add(part.at("rise"), message)
+    return _segment(part, pipe, part.length, part.rise or 0.0, context)
+
+
+def _segment(
+    part: TubingSegmentKeys | LineSegmentKeys | PipeKeys,
+    pipe: PipeKeys,
+    length: float | None,
+    rise: float,
+    context: Context,
+) -> Segment | None:
+    if part.lacks("diameter") and pipe.lacks("diameter"):
+        context.problems.add(part.at(), "needs 'diameter'")
+    if not length or not (diameter := part.diameter or pipe.diameter):
+        return None
+    rise = max(-length, min(rise, length))
+    for source in (part, pipe, context.keys.pipe_defaults):
+        if source and source.roughness is not None:
+            if source.roughness > diameter / 20:
+                message = "is over 5% of the diameter: give its unit, as in '0.05 mm'"
+                context.problems.add(source.at("roughness"), message)
+            return Segment(length, rise, diameter, source.roughness)
+    roughness = context.show(Segment.roughness, q.DIAMETER)
+    context.notes.add(f"Pipe roughness is taken as {roughness} (pipe_defaults.roughness).")
+    return Segment(length, rise, diameter)
+
+
+def _correlation(keys: PipeKeys, used_in: str, default: str, context: Context) -> str:
+    for source in (keys, context.keys.pipe_defaults):
+        if source and source.correlation:
+            return source.correlation
+    text = "The correlation is taken as {names} (pipe_defaults.correlation)."
+    context.notes.add(text, f"{default} in {used_in}")
+    return default
+
+
+def _temperature(own: float | None, where: str, context: Context) -> float:
+    shared = getattr(context.keys.temperatures, where, None)
+    if own is None and shared is None:
+        shown = context.show(_TEMPERATURES[where], q.TEMPERATURE)
+        context.notes.add("Temperatures are taken as {names} (temperatures).", f"{where} {shown}")
+    return next(value for value in (own, shared, _TEMPERATURES[where]) if value is not None)
+
+
+def _pipe(
+    keys: PipeKeys,
+    segments: list[Segment | None],
+    ends: tuple[str, str],
+    correlation: Any,
+    fluid: Fluid,
+    context: Context,
+) -> Pipe | None:
+    if None in segments:
+        return None
+    factors: dict[str, float] = {}
+    for source in filter(None, (context.keys.pipe_defaults, keys)):
+        factors |= source.values("gravity_factor", "friction_factor")
+    return Pipe(
+        tuple(filter(None, segments)),
+        _temperature(keys.inlet_temperature, ends[0], context),
+        _temperature(keys.outlet_temperature, ends[1], context),
+        correlation,
+        fluid,
+        **factors,
+    )

@@ -1,0 +1,131 @@
+"""The whole network, and the checks of its layout."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from coupling.hydraulics.conduits import Pipe
+from coupling.hydraulics.fluid import Fluid
+from coupling.network.model import Flowline, Inflow, Network, Node, Well
+from coupling.scenario.builders.conduits import build_line
+from coupling.scenario.builders.objective import build_objective
+from coupling.scenario.builders.settings import (
+    economic_limits,
+    field_settings,
+    manifold_settings,
+    separator_settings,
+)
+from coupling.scenario.builders.wells import FLUID_KEYS, build_well, fluid_values
+from coupling.scenario.context import Context
+from coupling.scenario.problems import listing, suggest
+from coupling.scenario.schema.conduits import FlowlineKeys
+from coupling.scenario.timeline import with_settings
+
+
+def build_network(context: Context) -> tuple[Network, dict[str, Inflow]]:
+    keys = context.keys
+    for section in ("separators", "wells"):
+        if keys.lacks(section) or getattr(keys, section) == {}:
+            context.problems.add(keys.at(section), f"needs at least one entry under '{section}'")
+    nodes = _nodes(context)
+    lines = [_flowline(name, line, nodes, context) for name, line in (keys.flowlines or {}).items()]
+    _check_outlets(lines, nodes, context)
+    wells, inflows = [], {}
+    for name, well_keys in (keys.wells or {}).items():
+        well, inflow = build_well(name, well_keys, nodes, context)
+        wells.append(well)
+        if inflow:
+            inflows[name] = inflow
+    _check_inflows(context)
+    _note_fluid(wells, lines, context)
+    network = Network(
+        tuple(wells),
+        tuple(nodes.values()),
+        tuple(lines),
+        objective=build_objective(wells, context),
+        economic=economic_limits(keys.economic_limits),
+    )
+    return with_settings(network, field_settings(keys)), inflows
+
+
+def _nodes(context: Context) -> dict[str, Node]:
+    nodes = {}
+    for name, separator in (context.keys.separators or {}).items():
+        separator.require(context.problems, "pressure")
+        nodes[name] = with_settings(Node(name), separator_settings(name, separator, context))
+    for name, manifold in (context.keys.manifolds or {}).items():
+        if name in nodes:
+            context.problems.add(manifold.at(), f"'{name}' is also the name of a separator")
+        nodes[name] = with_settings(Node(name), manifold_settings(manifold, context))
+    return nodes
+
+
+def _flowline(name: str, keys: FlowlineKeys, nodes: Collection[str], context: Context) -> Flowline:
+    keys.require(context.problems, "from", "to")
+    for end in (keys.source, keys.to):
+        if end and end not in nodes and context.knows_all_nodes:
+            message = f"there is no manifold or separator '{end}'{suggest(end, nodes)}"
+            context.problems.add(end.place, message)
+    if keys.source in (context.keys.separators or ()):
+        message = f"'{keys.source}' is a separator, where flow ends: swap 'from' and 'to'?"
+        context.problems.add(keys.at("from"), message)
+    elif keys.source and keys.source == keys.to:
+        context.problems.add(keys.at("to"), f"the line starts and ends at '{keys.to}'")
+    source, target = str(keys.source or ""), str(keys.to or "")
+    fluid = Fluid(**fluid_values(context.keys.fluid))
+    return Flowline(name, source, target, build_line(keys, "flowline", [target], fluid, context))
+
+
+def _check_outlets(lines: list[Flowline], nodes: Collection[str], context: Context) -> None:
+    keys = context.keys
+    unreadable = keys.flowlines is None and keys.has("flowlines")
+    if unreadable or not keys.separators or any(line.source not in nodes for line in lines):
+        return
+    feeders = defaultdict(list)
+    for line in lines:
+        feeders[line.target].append(line.source)
+    # A line to an unknown node is already reported, so it counts as a way out.
+    drained = {*keys.separators, *(target for target in feeders if target not in nodes)}
+    waiting = list(drained)
+    while waiting:
+        fresh = set(feeders[waiting.pop()]) - drained
+        drained |= fresh
+        waiting += fresh
+    for name, manifold in (keys.manifolds or {}).items():
+        if name not in drained:
+            message = f"'{name}' leads nowhere: no flow lines run from it to a separator"
+            context.problems.add(manifold.at(), message)
+
+
+def _check_inflows(context: Context) -> None:
+    wells = context.keys.wells or {}
+    without = [name for name, well in wells.items() if well.lacks("inflow", "curve")]
+    if context.keys.has("reservoir") or not without:
+        return
+    if len(without) == len(wells):
+        context.notes.add("With no 'reservoir' and no 'inflow', the wells cannot be optimised.")
+        return
+    for name in without:
+        context.problems.add(wells[name].at(), "needs 'inflow', as there is no 'reservoir'")
+
+
+def _note_fluid(wells: list[Well], lines: list[Flowline], context: Context) -> None:
+    """Say which properties are assumed, and how far they reach."""
+    shared = set(FLUID_KEYS) - fluid_values(context.keys.fluid).keys()
+    in_pipes = set(shared) if any(isinstance(line.conduit, Pipe) for line in lines) else set()
+    elsewhere: set[str] = set()
+    uses = set()
+    for well, keys in zip(wells, (context.keys.wells or {}).values(), strict=True):
+        assumed = shared - fluid_values(keys.fluid).keys()
+        if well.phase == "gas" and keys.inflow:
+            assumed -= {"oil_api"} if not keys.inflow.ogr else set()
+            assumed -= {"water_gravity"} if not keys.inflow.wgr else set()
+        if isinstance(well.tubing, Pipe) or isinstance(well.flowline, Pipe):
+            in_pipes |= assumed
+            continue
+        elsewhere |= assumed
+        uses |= {"choke openings"} if well.choke else set()
+        uses |= {"tables' depth corrections"} if well.tubing and well.depth is not None else set()
+    if assumed := in_pipes or (elsewhere if uses else set()):
+        values = listing(f"{key} {getattr(Fluid, key):g}" for key in FLUID_KEYS if key in assumed)
+        reach = "" if in_pipes else f"; it affects only {' and '.join(sorted(uses))}"
+        context.notes.add(f"The fluid is taken as {values} (fluid){reach}.")

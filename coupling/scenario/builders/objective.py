@@ -1,0 +1,48 @@
+"""The objective, and the prices for cash flow."""
+
+from collections.abc import Sequence
+
+from adapters.units import Quantity
+from coupling.network.model import Objective, Well
+from coupling.scenario.context import Context
+from coupling.scenario.scenario import Economics
+
+PRICES = ("oil_price", "gas_price", "water_cost", "lift_gas_cost")
+
+_MONEY = "$/d"
+
+
+def is_priced(context: Context) -> bool:
+    keys = context.keys.objective
+    return keys is not None and not keys.lacks("oil_price", "gas_price")
+
+
+def build_objective(wells: Sequence[Well], context: Context) -> Objective:
+    keys = context.keys.objective
+    all_gas = all(well.phase == "gas" for well in wells)
+    phase = (keys and keys.maximize) or ("gas" if all_gas else "oil")
+    unpriced = dict.fromkeys(PRICES, 0.0)
+    if keys and not keys.lacks(*PRICES):
+        if keys.maximize or not is_priced(context):
+            keys.require(context.problems, f"{phase}_price")
+        prices = unpriced | keys.values(*PRICES)
+        _note_worthless(wells, prices, context)
+        return Objective(**prices, unit=_MONEY)
+    units = context.reading.units
+    rate: Quantity = "gas_rate" if phase == "gas" else "liquid_rate"
+    prices = unpriced | {f"{phase}_price": units.from_metric(1.0, rate)}
+    _note_worthless(wells, prices, context)
+    return Objective(**prices, unit=units.label(rate))
+
+
+def build_economics(context: Context) -> Economics:
+    objective, own = context.keys.objective, context.keys.economics
+    prices = objective.values(*PRICES) if objective else {}
+    return Economics(**prices | (own.values(*PRICES, "discount_rate") if own else {}))
+
+
+def _note_worthless(wells: Sequence[Well], prices: dict[str, float], context: Context) -> None:
+    for well in wells:
+        if not prices[f"{well.phase}_price"]:
+            text = f"The objective puts no value on {well.phase}, the main phase of {{names}}."
+            context.notes.add(text, well.name)

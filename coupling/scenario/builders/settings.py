@@ -1,0 +1,123 @@
+"""The values that both a scenario and its events can set, read the same way for each."""
+
+from collections.abc import Mapping
+from math import inf
+from typing import Any, get_args
+
+from adapters.units import ATMOSPHERE
+from coupling.hydraulics.conduits import TableConduit
+from coupling.network.model import EconomicLimits, Stream, Well
+from coupling.scenario.context import Context
+from coupling.scenario.quantities import GAS_RATE, PRESSURE
+from coupling.scenario.schema.root import EventKeys, ManifoldKeys, ScenarioKeys, SeparatorKeys
+from coupling.scenario.schema.wells import EconomicLimitsKeys, WellSettingsKeys
+from coupling.scenario.timeline import Settings
+from coupling.scenario.values import Section
+
+_NO_LIMITS = dict.fromkeys(get_args(Stream))
+_GAS_AXES = ("GRAT", "IGLR", "TGLR", "")
+
+
+def given(keys: Section, when_null: Mapping[str, Any]) -> dict[str, Any]:
+    """The values of those keys that are written. A null gives the value in `when_null`."""
+    lifted = {key: value for key, value in when_null.items() if keys.removes(key)}
+    return lifted | keys.values(*(key for key in when_null if hasattr(keys, key)))
+
+
+def field_settings(keys: ScenarioKeys | EventKeys) -> Settings:
+    return _rates(keys, "limits") | _rates(keys, "plateau")
+
+
+def separator_settings(name: str, keys: SeparatorKeys, context: Context) -> Settings:
+    if keys.pressure is not None and keys.pressure < 0.95 * ATMOSPHERE:
+        context.notes.add(
+            "The pressure of {names} is below atmospheric. Pressures are absolute: "
+            "write a gauge pressure with barg or psig.",
+            name,
+        )
+    return _rates(keys, "limits") | keys.values("pressure")
+
+
+def manifold_settings(keys: ManifoldKeys, context: Context) -> Settings:
+    if keys.min_pressure and keys.max_pressure and keys.min_pressure > keys.max_pressure:
+        highest = context.show(keys.max_pressure, PRESSURE)
+        context.problems.add(keys.at("min_pressure"), f"is above max_pressure, {highest}")
+    return _rates(keys, "limits") | given(keys, {"min_pressure": 0.0, "max_pressure": inf})
+
+
+def well_settings(keys: WellSettingsKeys, well: Well, context: Context) -> Settings:
+    return (
+        given(keys, {"online": True, "uptime": 1.0})
+        | _rates(keys, "limits")
+        | _well_bounds(keys, well, context)
+        | _gas_lift(keys, well, context)
+    )
+
+
+def economic_limits(keys: EconomicLimitsKeys | None) -> EconomicLimits:
+    names = ("min_oil", "min_gas", "max_water_cut", "max_gor")
+    return EconomicLimits(**keys.values(*names)) if keys else EconomicLimits()
+
+
+def _within(owner: Section, key: str, when_null: Mapping[str, Any]) -> dict[str, Any]:
+    if owner.removes(key):
+        return dict(when_null)
+    inner = getattr(owner, key)
+    return given(inner, when_null) if isinstance(inner, Section) else {}
+
+
+def _rates(owner: Section, key: str) -> dict[str, Any]:
+    return {f"{key}.{stream}": rate for stream, rate in _within(owner, key, _NO_LIMITS).items()}
+
+
+def _well_bounds(keys: WellSettingsKeys, well: Well, context: Context) -> dict[str, Any]:
+    own, other = ("min_oil", "min_gas") if well.phase == "oil" else ("min_gas", "min_oil")
+    bounds = _within(keys, "limits", {own: 0.0, "min_bhp": ATMOSPHERE, "max_drawdown": inf})
+    if own in bounds:
+        bounds["min_rate"] = bounds.pop(own)
+    if limits := keys.limits:
+        if getattr(limits, other) and not context.is_default(limits.at(other)):
+            message = f"the minimum rate of this {well.phase} well is '{own}'"
+            context.problems.add(limits.at(other), message)
+        ceiling = getattr(limits, well.phase)
+        if ceiling and bounds.get("min_rate", 0.0) > ceiling:
+            context.problems.add(limits.at(own), f"is above the well's '{well.phase}' limit")
+        if well.curve is not None and (limits.min_bhp or limits.max_drawdown):
+            text = "A curve has no bhp, so min_bhp and max_drawdown do not hold for {names}."
+            context.notes.add(text, well.name)
+    return bounds
+
+
+def _gas_lift(keys: WellSettingsKeys, well: Well, context: Context) -> dict[str, Any]:
+    lift = keys.gas_lift
+    if lift is False or keys.removes("gas_lift"):
+        return {"max_lift_gas": 0.0, "min_lift_gas": 0.0}
+    if lift is None:
+        return {}
+    rates = {} if lift is True else given(lift, {"max": 0.0, "min": 0.0})
+    most, place = rates.get("max", well.max_lift_gas), keys.at("gas_lift")
+    if well.curve is not None and well.curve.lift_gas[-1] > 0:
+        most = min(rates.get("max", inf), float(well.curve.lift_gas[-1]))
+    elif not most and (lift is True or (lift.lacks("max") and not lift.removes("max"))):
+        context.problems.add(place, "needs 'max', the most lift gas that the well can take")
+    elif most and (obstacle := _obstacle_to_lift(well)):
+        context.problems.add(place, f"{obstacle}; remove the gas lift with 'gas_lift: null'")
+    if most and rates.get("min", 0.0) > most:
+        context.problems.add(place, f"'min' is above the most, {context.show(most, GAS_RATE)}")
+    settings = {"max_lift_gas": most} if lift is True or "max" in rates else {}
+    return settings | ({"min_lift_gas": rates["min"]} if "min" in rates else {})
+
+
+def _obstacle_to_lift(well: Well) -> str | None:
+    if well.curve is not None:
+        return f"the curve of {well.name} has no lift gas column"
+    if not isinstance(well.tubing, TableConduit):
+        return None
+    table = well.tubing.table
+    if table.lift_type not in _GAS_AXES:
+        return f"table {table.number} of {well.name} has no lift-gas axis, but {table.lift_type}"
+    if len(table.lift) < 2:
+        return f"table {table.number} of {well.name} has no lift-gas axis, only one lift value"
+    if well.tubing.alq is not None:
+        return f"the 'alq' of {well.name} fixes its table's lift-gas axis"
+    return None

@@ -1,0 +1,165 @@
+"""Wells, with their inflows."""
+
+from collections.abc import Collection
+from dataclasses import fields, replace
+
+from adapters.protocol import Phase
+from coupling.hydraulics.conduits import Pipe, TableConduit
+from coupling.hydraulics.fluid import Fluid
+from coupling.network.model import Inflow, Well, WellCurve
+from coupling.scenario import quantities as q
+from coupling.scenario.builders.conduits import build_line, build_table, build_tubing
+from coupling.scenario.builders.inflows import (
+    build_inflow,
+    given_ratios,
+    gives_no_oil,
+    note_missing_ratios,
+)
+from coupling.scenario.builders.settings import economic_limits, well_settings
+from coupling.scenario.context import Context
+from coupling.scenario.measured.well_curve import MeasuredWell, read_curve_file
+from coupling.scenario.problems import suggest
+from coupling.scenario.schema.conduits import CurveKeys
+from coupling.scenario.schema.wells import ChokeKeys, FluidKeys, WellKeys
+from coupling.scenario.timeline import with_settings
+
+FLUID_KEYS = tuple(field.name for field in fields(Fluid))
+
+
+def fluid_values(*layers: FluidKeys | None) -> dict[str, float]:
+    return {k: v for layer in layers if layer for k, v in layer.values(*FLUID_KEYS).items()}
+
+
+def build_well(
+    name: str, keys: WellKeys, nodes: Collection[str], context: Context
+) -> tuple[Well, Inflow | None]:
+    keys.at_most_one(context.problems, "tubing", "vfp", "curve")
+    if keys.lacks("tubing", "vfp", "curve"):
+        context.problems.add(keys.at(), "needs 'tubing', 'vfp' or 'curve'")
+    phase: Phase = "gas" if keys.phase == "gas" else "oil"
+    fluid = Fluid(**fluid_values(context.keys.fluid, keys.fluid))
+    routes = _routes(keys, nodes, context)
+    tubing = _tubing(keys, fluid, context)
+    line = build_line(keys.flowline, "wellhead", routes, fluid, context) if keys.flowline else None
+    curve, inflow = None, None
+    if keys.curve:
+        curve, inflow = _measured(name, keys, keys.curve, phase, context)
+    elif keys.inflow:
+        inflow = build_inflow(name, keys.inflow, phase, context)
+    if keys.bubble_point and phase == "gas" and not context.is_default(keys.at("bubble_point")):
+        context.problems.add(keys.at("bubble_point"), "is for oil wells")
+    well = Well(
+        name,
+        tuple(routes),
+        tubing=tubing,
+        curve=curve,
+        flowline=line,
+        phase=phase,
+        fluid=fluid,
+        max_lift_gas=float(curve.lift_gas[-1]) if curve else 0.0,
+        min_lift_gas=float(curve.lift_gas[0]) if curve and len(curve.lift_gas) == 1 else 0.0,
+        choke=keys.choke is not False,
+        choke_diameter=_choke_bore(name, keys, tubing, context),
+        bubble_point=(keys.bubble_point or 0.0) if phase == "oil" else 0.0,
+        economic=economic_limits(keys.economic_limits),
+        **keys.values("stable_flow", "depth"),
+    )
+    well = with_settings(well, well_settings(keys, well, context))
+    _note_lift_range(well, context)
+    return well, inflow
+
+
+def _routes(keys: WellKeys, nodes: Collection[str], context: Context) -> list[str]:
+    if keys.lacks("to") or keys.to == []:
+        context.problems.add(keys.at("to"), "needs 'to', its manifold or separator")
+    routes: list[str] = []
+    for node in filter(None, keys.to or ()):
+        if node in routes:
+            context.problems.add(node.place, f"'{node}' is listed twice")
+        elif node not in nodes and context.knows_all_nodes:
+            message = f"there is no manifold or separator '{node}'{suggest(node, nodes)}"
+            context.problems.add(node.place, message)
+        routes.append(str(node))
+    return routes
+
+
+def _tubing(keys: WellKeys, fluid: Fluid, context: Context) -> Pipe | TableConduit | None:
+    if keys.tubing:
+        return build_tubing(keys.tubing, fluid, context)
+    if not keys.vfp or not (conduit := build_table(keys.vfp, fluid, context)):
+        return None
+    table = conduit.table
+    needs_alq = table.lift_type in ("PUMP", "COMP", "BEAN") and len(table.lift) > 1
+    if needs_alq and keys.vfp.lacks("alq") and not keys.gas_lift:
+        message = f"table {table.number} has a {table.lift_type} axis: give its value as 'alq'"
+        context.problems.add(keys.at("vfp"), message)
+    if keys.depth is None:
+        return conduit
+    return replace(conduit, depth_below_datum=keys.depth - table.datum_depth)
+
+
+def _choke_bore(
+    name: str, keys: WellKeys, tubing: Pipe | TableConduit | None, context: Context
+) -> float:
+    if isinstance(keys.choke, ChokeKeys) and keys.choke.diameter:
+        return keys.choke.diameter
+    if isinstance(tubing, Pipe):
+        return tubing.segments[-1].diameter
+    if keys.choke is not False:
+        bore = context.show(Well.choke_diameter, q.DIAMETER)
+        text = f"Choke openings of {{names}} are for a bore of {bore} (choke.diameter)."
+        context.notes.add(text, name)
+    return Well.choke_diameter
+
+
+def _note_lift_range(well: Well, context: Context) -> None:
+    if not isinstance(well.tubing, TableConduit):
+        return
+    table = well.tubing.table
+    if table.lift_type in ("GRAT", "") and well.max_lift_gas > table.lift[-1] * (1 + 1e-6):
+        text = "gas_lift.max of {names} is past the end of the table's lift axis."
+        context.notes.add(text, well.name)
+
+
+def _measured(
+    name: str, keys: WellKeys, curve_keys: CurveKeys, phase: Phase, context: Context
+) -> tuple[WellCurve | None, Inflow | None]:
+    water, other = given_ratios(name, keys.inflow, phase, context) if keys.inflow else (None, None)
+    if (measured := _read_curve(name, curve_keys, phase, context)) is None:
+        return None, None
+    if measured.has_gaps:
+        text = "The curve of {names} is not a full grid: past its measured points the rate is 0."
+        context.notes.add(text, name)
+    if (water is None and measured.water_ratio) or (other is None and measured.other_ratio):
+        context.notes.add("The ratios of {names} are the averages over the curve's points.", name)
+    water = measured.water_ratio if water is None else water
+    other = measured.other_ratio if other is None else other
+    if phase == "oil":
+        note_missing_ratios(name, water, other, context)
+    curve = measured.curve
+    if gives_no_oil(water):
+        curve = replace(curve, rate=0 * curve.rate)
+    elif measured.is_liquid:
+        curve = replace(curve, rate=curve.rate / (1 + (water or 0.0)))
+    return curve, Inflow(water_ratio=water or 0.0, other_ratio=other or 0.0)
+
+
+def _read_curve(name: str, keys: CurveKeys, phase: Phase, context: Context) -> MeasuredWell | None:
+    if not keys.require(context.problems, "file") or not (path := context.find(keys.file)):
+        return None
+    context.files[path] = None
+    units = context.reading.units_of(keys.at("file"))
+    file = context.once(
+        ("curve", path, units, phase, repr(keys.columns)),
+        lambda: read_curve_file(path, keys.columns, units, phase),
+    )
+    if file is None:
+        return None
+    wanted = str(keys.well or name) if file.wells else None
+    if wanted is not None and wanted not in file.wells:
+        message = f"{path.name} has no rows for well '{wanted}'{suggest(wanted, file.wells)}"
+        context.problems.add(keys.at("well"), message)
+        return None
+    if keys.well and not file.wells:
+        context.problems.add(keys.at("well"), f"{path.name} has no 'well' column")
+    return context.once((file, wanted), lambda: file.well(wanted))

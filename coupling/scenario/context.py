@@ -1,0 +1,79 @@
+"""What the parts of one load share: its problems, its files and its assumptions."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from adapters.errors import InputError
+from coupling.scenario.notes import Notes
+from coupling.scenario.paths import locate, relative_name
+from coupling.scenario.problems import Place, Problems
+from coupling.scenario.quantities import Kind
+from coupling.scenario.schema.root import ScenarioKeys
+from coupling.scenario.tree import Map, Null, Scalar
+from coupling.scenario.values import Number, Reading
+
+T = TypeVar("T")
+
+
+@dataclass
+class Context:
+    keys: ScenarioKeys
+    reading: Reading
+    folder: Path  # of the scenario file
+    notes: Notes = field(default_factory=Notes)
+    files: dict[Path, None] = field(default_factory=dict)  # tables and curves, in order of use
+    _made: dict[Hashable, Any] = field(default_factory=dict)
+
+    @property
+    def problems(self) -> Problems:
+        return self.reading.problems
+
+    @property
+    def knows_all_nodes(self) -> bool:
+        """False while a section of nodes is unreadable: every use of them would be reported."""
+        keys = self.keys
+        manifolds_read = keys.manifolds is not None or not keys.has("manifolds")
+        return bool(keys.separators) and manifolds_read
+
+    def number(self, text: Scalar | None, kind: Kind) -> float | None:
+        """Convert a number whose kind the schema could not know."""
+        return None if text is None else self.reading.read(text, Number(kind))
+
+    def show(self, value: float, kind: Kind) -> str:
+        return kind.show(value, self.reading.units)
+
+    def is_default(self, place: Place) -> bool:
+        """A default that does not suit one kind of well is passed over, not refused."""
+        return place.key.startswith("well_defaults.")
+
+    def is_removed(self, section: str, name: str) -> bool:
+        """What is inherited about a well or node that a later file removes is passed over."""
+        entries = self.keys.node.get(section)
+        return isinstance(entries, Map) and isinstance(entries.get(name), Null)
+
+    def find(self, name: Scalar | None) -> Path | None:
+        """The file that `name` means, or None once the problem is recorded."""
+        if name is None:
+            return None
+        return self.once((name.place, str(name)), lambda: self.reading.read(name, self._find))
+
+    def once(self, key: Hashable, make: Callable[[], T]) -> T | None:
+        """Make a thing on first use and share it after; None if its file has problems."""
+        if key not in self._made:
+            try:
+                self._made[key] = make()
+            except InputError as error:
+                self.problems.include(error)
+                self._made[key] = None
+        return self._made[key]
+
+    def record_path(self, name: Scalar, path: Path) -> None:
+        """Keep the path relative, so that moving the whole folder does not change the scenario."""
+        self.reading.resolved[id(name)] = relative_name(path, self.folder)
+
+    def _find(self, name: Scalar, _: Reading) -> Path:
+        path = locate(name, self.folder)
+        self.record_path(name, path)
+        return path

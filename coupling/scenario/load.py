@@ -1,0 +1,86 @@
+"""Reads a scenario file."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from coupling.optimize.options import Options
+from coupling.scenario.builders.events import build_events
+from coupling.scenario.builders.network import build_network
+from coupling.scenario.builders.objective import build_economics
+from coupling.scenario.builders.reservoir import build_reservoir
+from coupling.scenario.context import Context
+from coupling.scenario.layers import read_layers, with_well_defaults
+from coupling.scenario.problems import Problems
+from coupling.scenario.scenario import Horizon, Scenario
+from coupling.scenario.schema.root import ScenarioKeys
+from coupling.scenario.tree import Items, Map, Node, Scalar
+from coupling.scenario.values import Reading
+
+MAX_STEPS = 1_000_000
+
+
+def load_scenario(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a scenario. One InputError lists everything that is wrong with it.
+
+    `overrides` has the file's own shape and merges deeply, like one more level of `extends`.
+    Its bare numbers are in the scenario's units, and its paths start at the scenario's folder.
+    """
+    path = Path(path)
+    problems = Problems()
+    merged = read_layers(path, overrides, problems)
+    reading = Reading(problems, merged.units, merged.file_units)
+    keys = ScenarioKeys.read(with_well_defaults(merged.tree), reading)
+    context = Context(keys, reading, path.absolute().parent)
+    if keys.lacks("units"):
+        context.notes.add("Bare numbers are taken as metric (units).")
+    network, inflows = build_network(context)
+    reservoir = build_reservoir({well.name: well.phase for well in network.wells}, context)
+    horizon = _horizon(context)
+    events = build_events(network, horizon.start, context)
+    problems.raise_if_any()
+    return Scenario(
+        name=str(keys.name or path.stem),
+        path=path.absolute(),
+        units=merged.units,
+        network=network,
+        inflows=inflows,
+        reservoir=reservoir,
+        horizon=horizon,
+        options=_options(keys),
+        economics=build_economics(context),
+        resolved=json.dumps(_plain(merged.tree, reading), ensure_ascii=False),
+        files=tuple(context.files),
+        notes=context.notes.sentences(),
+        events=events,
+    )
+
+
+def _horizon(context: Context) -> Horizon:
+    if (keys := context.keys.forecast) is None:
+        return Horizon()
+    keys.at_most_one(context.problems, "end", "days")
+    length = keys.end - keys.start if keys.start and keys.end else keys.days
+    if keys.start and keys.end and keys.end <= keys.start:
+        context.problems.add(keys.at("end"), f"must be after the start, {keys.start:%Y-%m-%d}")
+    if isinstance(keys.step, int):
+        return Horizon(keys.start, keys.end, keys.days, step_months=keys.step)
+    if length and keys.step and length / keys.step > MAX_STEPS:
+        context.problems.add(keys.at("step"), f"gives more than {MAX_STEPS:,} steps")
+    return Horizon(keys.start, keys.end, keys.days, **keys.values("step"))
+
+
+def _options(keys: ScenarioKeys) -> Options:
+    if (optimizer := keys.optimizer) is None:
+        return Options()
+    solver = str(optimizer.solver or Options.solver).lower()
+    return Options(solver=solver, **optimizer.values("method", "time_limit"))
+
+
+def _plain(node: Node, reading: Reading) -> object:
+    if isinstance(node, Map):
+        return {key: _plain(value, reading) for key, value in node.items()}
+    if isinstance(node, Items):
+        return [_plain(item, reading) for item in node]
+    return reading.resolved.get(id(node), str(node)) if isinstance(node, Scalar) else None

@@ -1,0 +1,1 @@
+"""Wells and flow lines given as CSV files."""

@@ -1,0 +1,116 @@
+"""A well's measured rate against pressure, lift gas or both."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from adapters.errors import InputError
+from adapters.protocol import Phase
+from adapters.units import ATMOSPHERE, UnitSet
+from coupling.network.model import Array, WellCurve
+from coupling.scenario.measured.columns import ANY_RATE, CURVE_ROLES
+from coupling.scenario.measured.sheet import Sheet, read_sheet
+from coupling.scenario.problems import Place
+from coupling.scenario.values import Section
+
+MAX_CELLS = 1_000_000
+
+
+@dataclass(frozen=True)
+class MeasuredWell:
+    curve: WellCurve
+    is_liquid: bool  # the curve's rate is still oil and water together
+    has_gaps: bool
+    water_ratio: float | None  # where the file has the other phases too
+    other_ratio: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class CurveFile:
+    sheet: Sheet
+    phase: Phase
+    wells: dict[str, list[int]]  # each well's rows; empty without a well column
+
+    def well(self, name: str | None) -> MeasuredWell:
+        rows = list(range(len(self.sheet.lines))) if name is None else self.wells[name]
+        columns = {role: values[rows] for role, values in self.sheet.columns.items()}
+        if "liquid" in columns and ("oil" in columns) != ("water" in columns):
+            known, unknown = ("oil", "water") if "oil" in columns else ("water", "oil")
+            columns[unknown] = np.maximum(columns["liquid"] - columns[known], 0.0)
+        is_liquid = self.phase not in columns
+        rate = columns["liquid" if is_liquid else self.phase]
+        pressure = columns.get("pressure", np.full(len(rows), ATMOSPHERE))
+        lift_gas = columns.get("lift_gas", np.zeros(len(rows)))
+        curve, has_gaps = self._grid(pressure, lift_gas, rate, rows)
+
+        def ratio(role: str) -> float | None:
+            known = role in columns and not is_liquid and rate.any()
+            return float(columns[role].sum() / rate.sum()) if known else None
+
+        other = ratio("gas" if self.phase == "oil" else "oil")
+        return MeasuredWell(curve, is_liquid, has_gaps, ratio("water"), other)
+
+    def _grid(
+        self, pressure: Array, lift_gas: Array, rate: Array, rows: list[int]
+    ) -> tuple[WellCurve, bool]:
+        pressures, at_pressure = np.unique(pressure, return_inverse=True)
+        lifts, at_lift = np.unique(lift_gas, return_inverse=True)
+        if len(pressures) * len(lifts) > MAX_CELLS:
+            raise self.sheet.refusal(f"the curve's grid has more than {MAX_CELLS:,} points")
+        if len(pressures) == len(lifts) == 1:
+            raise self._refusal(rows[0], "a curve needs at least two different points")
+        grid = np.full((len(pressures), len(lifts)), np.nan)
+        first_row: dict[tuple[int, int], int] = {}
+        for row, cell, value in zip(
+            rows, zip(at_pressure, at_lift, strict=True), rate, strict=True
+        ):
+            if cell in first_row and grid[cell] != value:
+                line = self.sheet.lines[first_row[cell]]
+                advice = "" if self.wells else "; a file of several wells needs a 'well' column"
+                raise self._refusal(row, f"gives another rate for the point on line {line}{advice}")
+            first_row[cell], grid[cell] = row, value
+        if grid.size > len(first_row) == max(grid.shape):
+            raise self._refusal(
+                rows[0],
+                "pressure and lift gas change together, so their effects cannot be told apart: "
+                "give several pressures for each lift gas rate, or remove one column",
+            )
+        for line in grid.T:
+            _interpolate_gaps(pressures, line)
+        for line in grid:
+            _interpolate_gaps(lifts, line)
+        for line in grid.T:  # a lower pressure gives at least as much
+            first = np.flatnonzero(~np.isnan(line))[0]
+            line[:first] = line[first]
+        return WellCurve(pressures, lifts, np.nan_to_num(grid)), bool(np.isnan(grid).any())
+
+    def _refusal(self, row: int, message: str) -> InputError:
+        return InputError(Place(self.sheet.path, self.sheet.lines[row]).describe(message))
+
+
+def read_curve_file(path: Path, mapped: Section | None, units: UnitSet, phase: Phase) -> CurveFile:
+    main = CURVE_ROLES[phase]
+    roles = CURVE_ROLES | {phase: replace(main, headings=f"{main.headings} {ANY_RATE}")}
+    sheet = read_sheet(path, roles, mapped, units)
+    columns = sheet.columns
+    if phase not in columns and not (phase == "oil" and "liquid" in columns):
+        advice = ", or add 'phase: gas' to the well" if "gas" in columns else ""
+        raise sheet.refusal(
+            f"no {phase} rate column is recognised: name it with columns: {{{phase}: NAME}}{advice}"
+        )
+    if "pressure" not in columns and "lift_gas" not in columns:
+        raise sheet.refusal(
+            "no pressure or lift gas column is recognised: name it with "
+            "columns: {pressure: NAME} or columns: {lift_gas: NAME}"
+        )
+    wells: dict[str, list[int]] = {}
+    for row, name in enumerate(sheet.names):
+        wells.setdefault(name, []).append(row)
+    return CurveFile(sheet, phase, wells)
+
+
+def _interpolate_gaps(axis: Array, values: Array) -> None:
+    known = ~np.isnan(values)
+    if known.any() and not known.all():
+        values[:] = np.interp(axis, axis[known], values[known], left=np.nan, right=np.nan)

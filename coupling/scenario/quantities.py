@@ -1,0 +1,96 @@
+"""The kinds of number in a scenario, and their conversion to metric units."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from adapters.units import FIELD, METRIC, UnitSet
+from coupling.scenario.numerals import split_number
+from coupling.scenario.problems import shorten
+from coupling.scenario.unit_names import TypedUnit, parse_unit
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A bare number is in the unit `metric` or `field`, by its file's unit set."""
+
+    name: str
+    metric: str = ""
+    field: str = ""
+    absolute: bool = False  # a level and not a difference, so psig and degF shift its zero
+
+    def label(self, units: UnitSet) -> str:
+        return self.field if units.name == FIELD.name else self.metric
+
+    def converter(self, unit: str) -> tuple[float, float]:
+        """The scale and zero that take `unit` to metric. Raises ValueError if it does not fit."""
+        if not unit:
+            return 1.0, 0.0
+        usual = " or ".join(dict.fromkeys((self.metric, self.field))) or "a plain number"
+        try:
+            typed = parse_unit(unit)
+        except ValueError as error:
+            raise ValueError(f"{error}; {self.name} is usually in {usual}") from None
+        if unit not in (self.metric, self.field) and not self._fits(typed):
+            raise ValueError(f"'{shorten(unit)}' is not a unit of {self.name}: use {usual}")
+        scale = typed.scale / parse_unit(self.metric or "1").scale
+        return scale, typed.zero if self.absolute else 0.0
+
+    def _fits(self, typed: TypedUnit) -> bool:
+        expected = parse_unit(self.field or "1")
+        if _dimensions(typed) != _dimensions(expected) or bool(typed.powers) != bool(self.field):
+            return False
+        # Barrels of gas, or stb/Mscf for a GOR, are slips though the dimensions agree.
+        sides = {(dimension, power > 0) for dimension, power in expected.powers}
+        return all((d, power > 0) in sides for d, power in typed.powers if d in ("gas", "liquid"))
+
+    def from_metric(self, value: float, units: UnitSet) -> float:
+        scale, zero = self.converter(self.label(units))
+        return (value - zero) / scale
+
+    def show(self, value: float, units: UnitSet) -> str:
+        return f"{self.from_metric(value, units):.6g} {self.label(units)}".strip()
+
+
+def _dimensions(unit: TypedUnit) -> dict[str, int]:
+    total: Counter[str] = Counter()
+    for dimension, power in unit.powers:
+        total["volume" if dimension in ("gas", "liquid") else dimension] += power
+    return {dimension: power for dimension, power in total.items() if power}
+
+
+PRESSURE = Kind("pressure", "bar", "psia", absolute=True)
+PRESSURE_DROP = Kind("pressure difference", "bar", "psi")
+LIQUID_RATE = Kind("liquid rate", "sm3/d", "stb/d")
+GAS_RATE = Kind("gas rate", "sm3/d", "Mscf/d")
+LIQUID_VOLUME = Kind("liquid volume", "sm3", "stb")
+GAS_VOLUME = Kind("gas volume", "sm3", "Mscf")
+GAS_LIQUID_RATIO = Kind("gas per liquid", "sm3/sm3", "Mscf/stb")
+LIQUID_GAS_RATIO = Kind("liquid per gas", "sm3/sm3", "stb/Mscf")
+LIQUID_PI = Kind("liquid productivity index", "sm3/d/bar", "stb/d/psi")
+GAS_PI = Kind("gas productivity index", "sm3/d/bar", "Mscf/d/psi")
+LAMINAR = Kind("the coefficient a", "bar2/(sm3/d)", "psi2/(Mscf/d)")
+TURBULENT = Kind("the coefficient b", "bar2/(sm3/d)^2", "psi2/(Mscf/d)^2")
+LENGTH = Kind("length", "m", "ft")
+DIAMETER = Kind("diameter", "m", "in")
+TEMPERATURE = Kind("temperature", "degC", "degF", absolute=True)
+LIQUID_PRICE = Kind("liquid price", "$/sm3", "$/stb")
+GAS_PRICE = Kind("gas price", "$/sm3", "$/Mscf")
+COMPRESSIBILITY = Kind("compressibility", "1/bar", "1/psi")
+VISCOSITY = Kind("viscosity", "cP", "cP")
+API_GRAVITY = Kind("oil gravity", "API", "API")
+DAYS = Kind("time", "days", "days")
+SECONDS = Kind("time", "s", "s")
+LIQUID_RATIO = Kind("liquid per liquid", "sm3/sm3", "stb/stb")
+NUMBER = Kind("this number")
+
+
+def to_metric(text: str, kind: Kind, units: UnitSet = METRIC) -> tuple[float, bool]:
+    """The metric value, and whether the number was bare. Raises ValueError with the cause."""
+    if currency := re.match(r"\s*\$", text):  # $70/stb
+        text = text[currency.end() :]
+    number, unit = split_number(text)
+    if currency:
+        unit = f"${unit}" if unit or kind not in (LIQUID_PRICE, GAS_PRICE) else ""
+    scale, zero = kind.converter(unit or kind.label(units))
+    return number * scale + zero, not unit

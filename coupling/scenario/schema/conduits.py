@@ -1,0 +1,164 @@
+"""Keys for what fluid flows through: tubing, flow lines, lift tables and measured curves."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, get_args
+
+from coupling.hydraulics.conduits import Correlation
+from coupling.scenario.schema import types as t
+from coupling.scenario.values import LISTED, Count, Section, Text, choice, key
+
+CorrelationName = Annotated[str, choice(*get_args(Correlation))]
+
+
+class VfpKeys(Section):
+    """A VFPPROD table. A file name alone stands for `file`."""
+
+    shorthand: ClassVar[str] = "file"
+
+    file: Text | None = key("The file that holds the table.")
+    table: Count | None = key("The table's number. Needed where the file holds several.")
+    alq: t.Alq | None = key(
+        "A fixed value on the lift axis. Default: a well's lift gas, and 0 for a flow line."
+    )
+
+
+class ColumnKeys(Section):
+    """How to read one CSV column. A name alone stands for `name`."""
+
+    shorthand: ClassVar[str] = "name"
+
+    name: Text | None = key("The column's heading. Default: one of the usual ones.")
+    unit: Text | None = key("Default: the heading's unit, or else the scenario's unit set.")
+    scale: t.Positive | None = key("Multiplies each value, to give it in `unit`.")
+
+
+class CurveColumnsKeys(Section):
+    """The columns of a well curve."""
+
+    well: ColumnKeys | None = key("The well's name, in a file that holds several wells.")
+    pressure: ColumnKeys | None = key("Wellhead pressure.")
+    lift_gas: ColumnKeys | None = key("Lift gas rate.")
+    oil: ColumnKeys | None = key("Oil rate.")
+    gas: ColumnKeys | None = key("Gas rate, without lift gas.")
+    water: ColumnKeys | None = key("Water rate.")
+    liquid: ColumnKeys | None = key("Oil and water rate.")
+
+
+class CurveKeys(Section):
+    """A well's measured rate with its choke open, from CSV. A file name alone stands for `file`."""
+
+    shorthand: ClassVar[str] = "file"
+
+    file: Text | None = key("The CSV file: rate against pressure, lift gas or both.")
+    well: Text | None = key("Which rows of the `well` column to take. Default: the well's name.")
+    columns: CurveColumnsKeys | None = key("For columns that are not recognised, or are scaled.")
+
+
+class TableColumnsKeys(Section):
+    """The columns of a flow line's table."""
+
+    oil: ColumnKeys | None = key("Oil rate.")
+    gas: ColumnKeys | None = key("Gas rate, with lift gas.")
+    water: ColumnKeys | None = key("Water rate.")
+    liquid: ColumnKeys | None = key("Oil and water rate.")
+    water_cut: ColumnKeys | None = key("Water per liquid.")
+    wor: ColumnKeys | None = key("Water per oil.")
+    gor: ColumnKeys | None = key("Gas per oil.")
+    glr: ColumnKeys | None = key("Gas per liquid.")
+    inlet_pressure: ColumnKeys | None = key("Upstream pressure.")
+    outlet_pressure: ColumnKeys | None = key("Downstream pressure.")
+    pressure_drop: ColumnKeys | None = key("Inlet less outlet pressure.")
+
+
+class TableKeys(Section):
+    """A flow line's pressures on a grid of rates, from CSV. A file name alone stands for `file`."""
+
+    shorthand: ClassVar[str] = "file"
+
+    file: Text | None = key("The CSV file.")
+    columns: TableColumnsKeys | None = key("For columns that are not recognised, or are scaled.")
+
+
+class PipeDefaultsKeys(Section):
+    """How pressure drop is computed in every pipe that does not say otherwise."""
+
+    correlation: CorrelationName | None = key("The pressure-drop correlation.")
+    gravity_factor: t.Factor | None = key("Multiplies the hydrostatic term. Default: 1.")
+    friction_factor: t.Factor | None = key("Multiplies the friction term. Default: 1.")
+    roughness: t.Roughness | None = key("Wall roughness. Default: 0.0006 in.")
+
+
+class TemperaturesKeys(Section):
+    """Fluid temperatures, for every pipe that does not give its own."""
+
+    reservoir: t.Temperature | None = key("At the foot of the tubing. Default: 80 degC.")
+    wellhead: t.Temperature | None = key("At the top of the tubing. Default: 50 degC.")
+    flowline: t.Temperature | None = key("At manifolds and separators. Default: 40 degC.")
+
+
+class TubingSegmentKeys(Section):
+    """One stretch of tubing."""
+
+    hints: ClassVar[Mapping[str, str]] = {"md": "length", "tvd": "depth", "id": "diameter"}
+
+    length: t.Length | None = key("Its own length along the hole. Default: `depth`.")
+    depth: t.Depth | None = key("The vertical distance that it spans. Default: `length`.")
+    diameter: t.Diameter | None = key("Inner diameter. Default: the tubing's.")
+    roughness: t.Roughness | None = key("Default: the tubing's.")
+
+
+class LineSegmentKeys(Section):
+    """One stretch of flow line."""
+
+    hints: ClassVar[Mapping[str, str]] = {"elevation": "rise", "height": "rise", "id": "diameter"}
+
+    length: t.Length | None = key("Its own length.")
+    rise: t.Rise | None = key("Height gained in the direction of flow. Default: 0.")
+    diameter: t.Diameter | None = key("Inner diameter. Default: the line's.")
+    roughness: t.Roughness | None = key("Default: the line's.")
+
+
+class PipeKeys(Section):
+    shorthand: ClassVar[str | None] = "segments"
+
+    length: t.Length | None = key("Length along the pipe.")
+    diameter: t.Diameter | None = key("Inner diameter.")
+    roughness: t.Roughness | None = key("Default: that of `pipe_defaults`.")
+    correlation: CorrelationName | None = key("Default: that of `pipe_defaults`.")
+    gravity_factor: t.Factor | None = key("Default: that of `pipe_defaults`.")
+    friction_factor: t.Factor | None = key("Default: that of `pipe_defaults`.")
+    inlet_temperature: t.Temperature | None = key("Upstream. Default: from `temperatures`.")
+    outlet_temperature: t.Temperature | None = key("Downstream. Default: from `temperatures`.")
+
+
+class TubingKeys(PipeKeys):
+    """A well's tubing. A list alone stands for `segments`."""
+
+    hints: ClassVar[Mapping[str, str]] = TubingSegmentKeys.hints
+
+    depth: t.Depth | None = key("Vertical depth. With only one of the two, the well is vertical.")
+    segments: Annotated[list[TubingSegmentKeys], LISTED] | None = key(
+        "From the wellhead down, in place of `length` and `depth`."
+    )
+
+
+class WellFlowlineKeys(PipeKeys):
+    """A well's own line, from its choke to its node. A list alone stands for `segments`."""
+
+    hints: ClassVar[Mapping[str, str]] = LineSegmentKeys.hints
+
+    rise: t.Rise | None = key("Height gained in the direction of flow. Default: 0.")
+    segments: Annotated[list[LineSegmentKeys], LISTED] | None = key(
+        "In the direction of flow, in place of `length` and `rise`."
+    )
+    vfp: VfpKeys | None = key("A VFPPROD table, in place of the geometry.")
+    table: TableKeys | None = key("A CSV table, in place of the geometry.")
+
+
+class FlowlineKeys(WellFlowlineKeys):
+    """A shared line. Without geometry or a table it has no pressure drop."""
+
+    shorthand: ClassVar[str | None] = None
+
+    source: Text | None = key("The manifold at its inlet.", alias="from")
+    to: Text | None = key("The manifold or separator at its outlet.")

@@ -1,0 +1,124 @@
+"""Keys for the reservoir."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar
+
+from coupling.scenario.schema import types as t
+from coupling.scenario.schema.wells import PhaseName
+from coupling.scenario.values import LISTED, NAMED, Count, Date, Section, Text, choice, key
+
+UnitSetName = Annotated[str, choice("metric", "field")]
+Texts = Annotated[list[Text], LISTED]
+
+# The first key of each type is required, and so is `command`.
+KEYS_OF_TYPE = {
+    "flow": ("deck", "restart", "arguments"),
+    "external": ("deck", "command", "restart", "timeout", "output"),
+    "summary": ("case", "date", "wells", "units", "well_order", "keyword_wells"),
+    "tank": ("tanks",),
+}
+
+
+class SummaryWellKeys(Section):
+    """What a summary case does not say of a well."""
+
+    name: Text | None = key("Its name in the case, where that differs.")
+    blocks: Annotated[list[Annotated[list[Count], LISTED]], LISTED] | None = key(
+        "Grid blocks, each [I, J, K], whose mean BPR is its reservoir pressure."
+    )
+    region: Count | None = key("The FIPNUM region whose RPR is its reservoir pressure.")
+    pi: t.Pi | None = key("Its productivity index, in place of the case's.")
+    gor: t.Gor | None = key("For a case that has no gas vectors.")
+    wor: t.Wor | None = key("For a case that has no water vectors.")
+    ogr: t.LiquidPerGas | None = key("For a gas well in a case that has no oil vectors.")
+    wgr: t.LiquidPerGas | None = key("For a gas well in a case that has no water vectors.")
+
+
+class TankWellKeys(Section):
+    """A well's connection to its tank."""
+
+    pi: t.Pi | None = key("Oil, or in a gas tank gas, per unit of drawdown at the start.")
+    water_factor: t.Factor | None = key("Multiplies the water mobility it sees. Default: 1.")
+    gas_factor: t.Factor | None = key("Multiplies the free gas mobility it sees. Default: 1.")
+
+
+class AquiferKeys(Section):
+    """A Fetkovich aquifer that starts at the tank's pressure."""
+
+    volume: t.LiquidVolume | None = key("The water in it.")
+    index: t.LiquidPi | None = key("Influx per unit of pressure difference.")
+
+
+class InjectionKeys(Section):
+    """Injection into a tank. With both `rate` and `voidage`, the lower holds."""
+
+    rate: t.Rate | None = key("Surface rate.")
+    voidage: t.Factor | None = key("The fraction of the produced reservoir volume to replace.")
+    max_pressure: t.Pressure | None = key("It is cut back above this. Default: the initial one.")
+    start: Date | None = key("When it begins. Default: at the start.")
+
+
+class RelativePermeabilityKeys(Section):
+    """Corey curves for a tank as a whole."""
+
+    connate_water: t.Fraction | None = key("Water does not flow below this saturation.")
+    residual_oil: t.Fraction | None = key("Oil does not flow below this saturation.")
+    critical_gas: t.Fraction | None = key("Free gas does not flow below this saturation.")
+    water_exponent: t.Positive | None = key("Corey exponent of water.")
+    oil_exponent: t.Positive | None = key("Corey exponent of oil.")
+    gas_exponent: t.Positive | None = key("Corey exponent of gas.")
+    water_endpoint: t.Fraction | None = key("Water's relative permeability at residual oil.")
+    gas_endpoint: t.Fraction | None = key("Gas's, at residual oil and connate water.")
+
+
+class TankKeys(Section):
+    """A material-balance tank. Give one of `pore_volume`, `oil_in_place` and `gas_in_place`."""
+
+    hints: ClassVar[Mapping[str, str]] = {"fluid": "phase", "stoiip": "oil_in_place"}
+
+    pressure: t.Pressure | None = key("Initial pressure, at the depth of the wells' bhp.")
+    wells: Annotated[dict[str, TankWellKeys] | None, NAMED] = key("The wells that drain it.")
+    phase: PhaseName | None = key("Black oil or dry gas. Default: that of its wells.")
+    pore_volume: t.LiquidVolume | None = key("At the initial pressure.")
+    oil_in_place: t.LiquidVolume | None = key("Initial stock-tank oil, for an oil tank.")
+    gas_in_place: t.GasVolume | None = key("Initial gas, for a gas tank.")
+    water_saturation: t.Fraction | None = key("Initial. Default: connate.")
+    gas_saturation: t.Fraction | None = key("Initial free gas in an oil tank. Default: 0.")
+    bubble_point: t.Pressure | None = key("Default: the initial pressure.")
+    gor: t.Gor | None = key("Solution gas at the bubble point.")
+    oil_fvf: t.Positive | None = key("Oil formation volume factor at the bubble point.")
+    temperature: t.Temperature | None = key("Reservoir temperature.")
+    z_factor: t.Positive | None = key("Gas deviation factor.")
+    oil_compressibility: t.Compressibility | None = key("Of undersaturated oil.")
+    water_compressibility: t.Compressibility | None = key("Of water.")
+    rock_compressibility: t.Compressibility | None = key("Of the pore volume.")
+    oil_viscosity: t.Viscosity | None = key("Of oil, in the reservoir.")
+    water_viscosity: t.Viscosity | None = key("Of water, in the reservoir.")
+    gas_viscosity: t.Viscosity | None = key("Of gas, in the reservoir.")
+    relative_permeability: RelativePermeabilityKeys | None = key("Sets water cut and GOR.")
+    aquifer: AquiferKeys | None = key("Default: none.")
+    water_injection: InjectionKeys | None = key("Default: none.")
+    gas_injection: InjectionKeys | None = key("Default: none.")
+
+
+class ReservoirKeys(Section):
+    """Where the wells' state comes from. Each key's description starts with its types."""
+
+    type: Annotated[str, choice(*KEYS_OF_TYPE)] | None = key("The kind of reservoir.")
+    deck: Text | None = key("flow, external: the simulator's deck.")
+    restart: Text | None = key("flow, external: a restart file to start from.")
+    arguments: Texts | None = key("flow: more command-line options for Flow.")
+    command: Texts | None = key("external: the simulator and its arguments, run without a shell.")
+    timeout: t.Seconds | None = key("external: the longest that one step may take.")
+    output: Annotated[str, choice("summary", "hdf5")] | None = key(
+        "external: which output to read. Default: `summary`."
+    )
+    case: Text | None = key("summary: the case's base name, or any of its files.")
+    date: Date | None = key("summary: the day to optimise, or to start from.")
+    wells: Annotated[dict[str, SummaryWellKeys] | None, NAMED] = key("summary: hints, by well.")
+    units: UnitSetName | None = key("summary: the case's unit set, where its files lack it.")
+    well_order: Texts | None = key("summary: for HDF5 alone, the producers in the deck's order.")
+    keyword_wells: Annotated[dict[str, Texts] | None, NAMED] = key(
+        "summary: for HDF5 alone, the wells of each keyword that differs from `well_order`."
+    )
+    tanks: Annotated[dict[str, TankKeys] | None, NAMED] = key("tank: the tanks, by name.")

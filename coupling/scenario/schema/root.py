@@ -1,0 +1,131 @@
+"""The top-level keys of a scenario file."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from coupling.optimize.options import METHODS
+from coupling.scenario.schema import types as t
+from coupling.scenario.schema.conduits import FlowlineKeys, PipeDefaultsKeys, TemperaturesKeys
+from coupling.scenario.schema.reservoir import ReservoirKeys, UnitSetName
+from coupling.scenario.schema.wells import (
+    EconomicLimitsKeys,
+    FluidKeys,
+    LimitsKeys,
+    PhaseName,
+    RatesKeys,
+    WellKeys,
+    WellSettingsKeys,
+)
+from coupling.scenario.values import LISTED, NAMED, Date, Flag, Section, Text, choice, key
+
+
+class PricesKeys(Section):
+    """Prices, in any one currency."""
+
+    oil_price: t.LiquidPrice | None = key("Earned on oil.")
+    gas_price: t.GasPrice | None = key("Earned on gas from the reservoir.")
+    water_cost: t.LiquidPrice | None = key("Paid on produced water.")
+    lift_gas_cost: t.GasPrice | None = key("Paid on lift gas.")
+
+
+class ObjectiveKeys(PricesKeys):
+    """What each step maximises: income less costs, or without prices one phase's rate."""
+
+    maximize: PhaseName | None = key("Default: `gas` if every well is a gas well, else `oil`.")
+
+
+class EconomicsKeys(PricesKeys):
+    """For discounted cash flow. A price left out is the objective's."""
+
+    discount_rate: t.Fraction | None = key("A year. Default: 0.")
+
+
+class OptimizerKeys(Section):
+    """How each step's problem is solved."""
+
+    method: Annotated[str, choice(*METHODS)] | None = key("Default: `auto`.")
+    solver: Text | None = key("`highs` (default), `cbc` or another solver that Pyomo knows.")
+    time_limit: t.Seconds | None = key("For one step's problem. Default: none.")
+
+
+class ForecastKeys(Section):
+    """The period of a forecast. Without `end` or `days` it runs to the reservoir's own end."""
+
+    hints: ClassVar[Mapping[str, str]] = {"years": "days", "duration": "days", "until": "end"}
+
+    start: Date | None = key("Default: where the reservoir's history ends.")
+    end: Date | None = key("The last date.")
+    days: t.Duration | None = key("Its length, in place of `end`: 730, or `10 years`.")
+    step: t.Step | None = key("Such as 10, 0.5, `2 weeks` or `1 month`. Default: 1.")
+
+
+class SeparatorKeys(Section):
+    """A node at a fixed pressure."""
+
+    pressure: t.Pressure | None = key("Its pressure.")
+    limits: LimitsKeys | None = key("On all that flows into it.")
+
+
+class ManifoldKeys(Section):
+    """A node where wells and flow lines meet."""
+
+    limits: LimitsKeys | None = key("On all that flows through it.")
+    min_pressure: t.PressureFloor | None = key("Its lowest pressure.")
+    max_pressure: t.Pressure | None = key("Its highest pressure.")
+
+
+class EventKeys(Section):
+    """A change from a date on, in the scenario's own shape. `null` lifts a limit."""
+
+    date: Date | None = key("When it begins.")
+    day: t.Day | None = key("In place of `date`: the time since the forecast's start.")
+    until: t.DateOrDay | None = key("The date, or the day, on which it is undone. Default: never.")
+    days: t.Duration | None = key("In place of `until`: how long it lasts.")
+    shutdown: Flag | None = key("True shuts every well.")
+    limits: LimitsKeys | None = key("The field's limits.")
+    plateau: RatesKeys | None = key("The field's targets.")
+    objective: PricesKeys | None = key("Prices.")
+    separators: Annotated[dict[str, SeparatorKeys] | None, NAMED] = key("By name.")
+    manifolds: Annotated[dict[str, ManifoldKeys] | None, NAMED] = key("By name.")
+    wells: Annotated[dict[str, WellSettingsKeys] | None, NAMED] = key("By name.")
+
+
+def _list_or_map(schema: dict[str, Any]) -> None:
+    schema["anyOf"].insert(1, {"type": "array", "items": {"type": ["string", "number"]}})
+
+
+class ScenarioKeys(Section):
+    """A Wellcast scenario. It needs `separators` and `wells`."""
+
+    hints: ClassVar[Mapping[str, str]] = {
+        "constraints": "limits",
+        "defaults": "well_defaults",
+        "pipes": "flowlines",
+        "schedule": "events",
+        "solver": "optimizer",
+    }
+
+    name: Text | None = key("Shown in results. Default: the file's name.")
+    extends: Text | None = key("A scenario file that this one changes.")
+    units: UnitSetName | None = key("Of bare numbers and of results. Default: `metric`.")
+    reservoir: ReservoirKeys | None = key("Needed for a forecast.")
+    forecast: ForecastKeys | None = key("The period and the step.")
+    fluid: FluidKeys | None = key("For pipes and chokes.")
+    objective: ObjectiveKeys | None = key("Default: most oil, and least lift gas on a tie.")
+    limits: LimitsKeys | None = key("On the whole field.")
+    plateau: RatesKeys | None = key("Targets that the field holds for as long as it can.")
+    separators: Annotated[dict[str, SeparatorKeys] | None, NAMED] = key("By name.")
+    manifolds: Annotated[
+        dict[str, ManifoldKeys] | None, NAMED, Field(json_schema_extra=_list_or_map)
+    ] = key("By name, or a list of names.")
+    flowlines: Annotated[dict[str, FlowlineKeys] | None, NAMED] = key("By name.")
+    wells: Annotated[dict[str, WellKeys] | None, NAMED] = key("By name.")
+    well_defaults: WellKeys | None = key("What each well has unless it says otherwise.")
+    pipe_defaults: PipeDefaultsKeys | None = key("What each pipe has unless it says otherwise.")
+    temperatures: TemperaturesKeys | None = key("For pipes.")
+    events: Annotated[list[EventKeys], LISTED] | None = key("Changes during a forecast.")
+    economic_limits: EconomicLimitsKeys | None = key("When the whole field is shut for good.")
+    economics: EconomicsKeys | None = key("For reports and comparisons. It changes no plan.")
+    optimizer: OptimizerKeys | None = key("The method and the solver.")

@@ -1,0 +1,129 @@
+"""The values that scenario keys take, with their ranges and the usual slips of units."""
+
+import re
+from datetime import datetime, timedelta
+from typing import Annotated
+
+from adapters.units import FIELD, UnitSet
+from coupling.scenario import quantities as q
+from coupling.scenario.dates import parse_date
+from coupling.scenario.numerals import split_number
+from coupling.scenario.tree import Scalar
+from coupling.scenario.values import Number, Reading, number, scalar
+
+MAX_DAYS = 365_250
+
+_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+_DAY_COUNT = Number(q.DAYS, high=MAX_DAYS)
+
+
+def _gor_slip(value: float, units: UnitSet) -> str | None:
+    if units is FIELD and value > 50:
+        return (
+            f"{value:g} looks like scf/stb, but a bare GOR is in Mscf/stb: write "
+            f"{value / 1000:g} or '{value:g} scf/stb' (or '{value:g} Mscf/stb' if that is meant)"
+        )
+    return None
+
+
+def _diameter_slip(value: float, units: UnitSet) -> str | None:
+    if units is FIELD and not 0.6 <= value <= 60:
+        likely = f"'{value:g} mm'" if value > 60 else f"'{value:g} ft' or '{value:g} m'"
+        return f"a bare field diameter is in inches, and {value:g} is unlikely: write {likely}"
+    if units is not FIELD and value > 1.6:
+        return f"a bare metric diameter is in metres: write '{value:g} in' or '{value:g} mm'"
+    return None
+
+
+def _bore_slip(value: float, units: UnitSet) -> str | None:
+    if units is FIELD:
+        return f"a bare bore is in inches: write {value:g}/64 for 64ths" if value > 15 else None
+    if value >= 0.4:
+        return f"a bare metric bore is in metres: write '{value:g} in' or '{value:g} mm'"
+    return None
+
+
+def _duration(text: Scalar, reading: Reading) -> timedelta:
+    # Simulators restart only on whole seconds.
+    seconds = round(Number(q.DAYS, positive=True, high=MAX_DAYS)(text, reading) * 86400)
+    if not seconds:
+        raise ValueError(f"must be at least a second, not {text}")
+    return timedelta(seconds=seconds)
+
+
+def _day(text: Scalar, reading: Reading) -> timedelta:
+    return timedelta(seconds=round(_DAY_COUNT(text, reading) * 86400))
+
+
+def _date_or_day(text: Scalar, reading: Reading) -> datetime | timedelta:
+    if re.fullmatch(r"\s*[0-9]{1,6}(\.[0-9]*)?\s*(d|days?)?\s*", text):
+        return _day(text, reading)
+    return parse_date(text)
+
+
+def _step(text: Scalar, reading: Reading) -> timedelta | int:
+    """A length of time, or a number of calendar months."""
+    words = text.strip().lower().replace("daily", "day")
+    found = re.fullmatch(r"([^a-z]*)(day|week|month|quarter|year)(?:s|ly)?", words)
+    if not found:
+        return _duration(text, reading)
+    count = found[1].strip() or "1"
+    if found[2] not in _MONTHS_IN:
+        return _duration(Scalar(f"{count} {found[2]}", text.place), reading)
+    months = split_number(count)[0] * _MONTHS_IN[found[2]]
+    if not (months.is_integer() and 1 <= months <= 12_000):
+        raise ValueError(f"must be a whole number of months, not {text}; or give it in days")
+    return int(months)
+
+
+_GAUGE = "; pressures are absolute, so write a gauge pressure with barg or psig"
+_PERCENT = "; write a fraction such as 0.3, or a percentage such as 30%"
+_TIME = {"type": ["number", "string"], "x-unit": "days"}
+
+Pressure = Annotated[float, number(q.PRESSURE, positive=True, advice=_GAUGE)]
+PressureFloor = Annotated[float, number(q.PRESSURE)]
+PressureDrop = Annotated[float, number(q.PRESSURE_DROP, positive=True)]
+LiquidRate = Annotated[float, number(q.LIQUID_RATE)]
+GasRate = Annotated[float, number(q.GAS_RATE)]
+LiquidVolume = Annotated[float, number(q.LIQUID_VOLUME, positive=True)]
+GasVolume = Annotated[float, number(q.GAS_VOLUME, positive=True)]
+Gor = Annotated[float, number(q.GAS_LIQUID_RATIO, slip=_gor_slip)]
+Wor = Annotated[float, number(q.LIQUID_RATIO)]
+LiquidPerGas = Annotated[float, number(q.LIQUID_GAS_RATIO)]
+LiquidPi = Annotated[float, number(q.LIQUID_PI)]
+Laminar = Annotated[float, number(q.LAMINAR)]
+Turbulent = Annotated[float, number(q.TURBULENT)]
+Length = Annotated[float, number(q.LENGTH, positive=True)]
+Depth = Annotated[float, number(q.LENGTH, advice="; depth counts downwards")]
+Rise = Annotated[float, number(q.LENGTH, low=-1e5)]
+Diameter = Annotated[float, number(q.DIAMETER, positive=True, slip=_diameter_slip)]
+Bore = Annotated[float, number(q.DIAMETER, positive=True, slip=_bore_slip)]
+Roughness = Annotated[float, number(q.DIAMETER)]
+Temperature = Annotated[float, number(q.TEMPERATURE, low=-60, high=350)]
+LiquidPrice = Annotated[float, number(q.LIQUID_PRICE)]
+GasPrice = Annotated[float, number(q.GAS_PRICE)]
+Compressibility = Annotated[float, number(q.COMPRESSIBILITY)]
+Viscosity = Annotated[float, number(q.VISCOSITY, positive=True)]
+ApiGravity = Annotated[float, number(q.API_GRAVITY, low=5, high=100)]
+GasGravity = Annotated[float, number(q.NUMBER, low=0.5, high=2, advice="; air is 1")]
+WaterGravity = Annotated[float, number(q.NUMBER, low=0.9, high=1.5, advice="; fresh water is 1")]
+Fraction = Annotated[float, number(q.NUMBER, high=1, advice=_PERCENT)]
+Factor = Annotated[float, number(q.NUMBER)]
+Positive = Annotated[float, number(q.NUMBER, positive=True)]
+Seconds = Annotated[float, number(q.SECONDS, positive=True)]
+Duration = Annotated[timedelta, scalar(_duration, **_TIME)]
+Day = Annotated[timedelta, scalar(_day, **_TIME)]
+DateOrDay = Annotated[
+    datetime | timedelta, scalar(_date_or_day, type=["number", "string"], title="date or day")
+]
+Step = Annotated[timedelta | int, scalar(_step, **_TIME)]
+
+
+def later(unit: str) -> object:
+    """Marks a number whose kind depends on another key, so that it is converted afterwards."""
+    return scalar(lambda text, _: text, type=["number", "string"], **{"x-unit": unit})
+
+
+Pi = Annotated[Scalar, later("sm3/d/bar, stb/d/psi or Mscf/d/psi")]
+Rate = Annotated[Scalar, later("sm3/d, stb/d or Mscf/d")]
+Alq = Annotated[Scalar, later("that of the table's lift axis")]

@@ -1,0 +1,121 @@
+"""Keys for wells, and for the limits that they share with the rest of the network."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar
+
+from coupling.scenario.schema import types as t
+from coupling.scenario.schema.conduits import CurveKeys, TubingKeys, VfpKeys, WellFlowlineKeys
+from coupling.scenario.values import LISTED, OR_FLAG, Flag, Section, Text, choice, key
+
+PhaseName = Annotated[str, choice("oil", "gas")]
+
+
+class FluidKeys(Section):
+    """A black-oil fluid."""
+
+    hints: ClassVar[Mapping[str, str]] = {"api": "oil_api", "oil_gravity": "oil_api"}
+
+    oil_api: t.ApiGravity | None = key("Oil gravity. Default: 35.")
+    gas_gravity: t.GasGravity | None = key("Relative to air. Default: 0.7.")
+    water_gravity: t.WaterGravity | None = key("Relative to fresh water. Default: 1.05.")
+
+
+class RatesKeys(Section):
+    """Field rates."""
+
+    oil: t.LiquidRate | None = key("Oil.")
+    water: t.LiquidRate | None = key("Water.")
+    gas: t.GasRate | None = key("Gas from the reservoir, without lift gas.")
+    liquid: t.LiquidRate | None = key("Oil and water.")
+
+
+class LimitsKeys(RatesKeys):
+    """The highest rates allowed."""
+
+    gas: t.GasRate | None = key("Gas, with lift gas.")
+    lift_gas: t.GasRate | None = key("Lift gas.")
+
+
+class WellLimitsKeys(LimitsKeys):
+    """The highest rates allowed while the well is on stream, and its other bounds."""
+
+    hints: ClassVar[Mapping[str, str]] = {"bhp": "min_bhp", "max_oil": "oil", "max_gas": "gas"}
+
+    gas: t.GasRate | None = key("Gas from the reservoir, without lift gas.")
+    min_oil: t.LiquidRate | None = key("An oil well gives at least this, or is shut for the step.")
+    min_gas: t.GasRate | None = key("The same for a gas well.")
+    min_bhp: t.PressureFloor | None = key("The lowest bottom-hole pressure. Default: 1 atm.")
+    max_drawdown: t.PressureDrop | None = key("The most that bhp may be below the reservoir's.")
+
+
+class EconomicLimitsKeys(Section):
+    """A well past one of these stays shut. A field past one shuts every well."""
+
+    min_oil: t.LiquidRate | None = key("The lowest oil rate.")
+    min_gas: t.GasRate | None = key("The lowest gas rate.")
+    max_water_cut: t.Fraction | None = key("The highest water cut.")
+    max_gor: t.Gor | None = key("The highest gas-oil ratio.")
+
+
+class GasLiftKeys(Section):
+    """The range of a well's lift gas."""
+
+    max: t.GasRate | None = key("The most that it can take. Default for a curve: its last point.")
+    min: t.GasRate | None = key("The least that it takes while it flows. Default: 0.")
+
+
+class ChokeKeys(Section):
+    """A choke of known size."""
+
+    diameter: t.Bore | None = key("The bore when fully open. Default: the top of the tubing's.")
+
+
+class InflowKeys(Section):
+    """What the reservoir offers a well. A well with a `curve` takes the ratios alone."""
+
+    hints: ClassVar[Mapping[str, str]] = {"wct": "water_cut", "wc": "water_cut", "cgr": "ogr"}
+
+    pressure: t.Pressure | None = key("Reservoir pressure at the foot of the well.")
+    pi: t.Pi | None = key("Oil, or for a gas well gas, per unit of drawdown.")
+    a: t.Laminar | None = key("Gas well, in place of `pi`: pressure^2 - bhp^2 = a q + b q^2.")
+    b: t.Turbulent | None = key("Gas well: the quadratic term. Default: 0.")
+    gor: t.Gor | None = key("Oil well: gas-oil ratio. Default: 0.")
+    wor: t.Wor | None = key("Oil well: water-oil ratio. Default: 0.")
+    water_cut: t.Fraction | None = key("Oil well: water per liquid, in place of `wor`.")
+    wgr: t.LiquidPerGas | None = key("Gas well: water-gas ratio. Default: 0.")
+    ogr: t.LiquidPerGas | None = key("Gas well: oil-gas ratio. Default: 0.")
+
+
+class WellSettingsKeys(Section):
+    """What an event can change in a well."""
+
+    limits: WellLimitsKeys | None = key("Bounds on its rates and pressure.")
+    gas_lift: Annotated[GasLiftKeys | bool, OR_FLAG] | None = key("Absent or false: no lift gas.")
+    online: Flag | None = key("False keeps the well shut. Default: true.")
+    uptime: t.Fraction | None = key("The share of the time that it is on stream. Default: 1.")
+
+
+class WellKeys(WellSettingsKeys):
+    """A producer. It needs `to`, and one of `tubing`, `vfp` and `curve`."""
+
+    hints: ClassVar[Mapping[str, str]] = {"manifold": "to", "separator": "to", "type": "phase"}
+
+    to: Annotated[list[Text], LISTED] | None = key(
+        "Its manifold or separator. With a list, the optimiser routes it to one of them."
+    )
+    tubing: TubingKeys | None = key("Its tubing's geometry.")
+    vfp: VfpKeys | None = key("Its lift table.")
+    curve: CurveKeys | None = key("Its measured rate.")
+    flowline: WellFlowlineKeys | None = key("Its own flow line. Default: none.")
+    phase: PhaseName | None = key("`gas` for a dry gas well. Default: `oil`.")
+    inflow: InflowKeys | None = key("For one day without a reservoir, and for a curve's ratios.")
+    choke: Annotated[ChokeKeys | bool, OR_FLAG] | None = key(
+        "False: it runs wide open or is shut. Default: true."
+    )
+    stable_flow: Flag | None = key("Keep its rate above the Lea-Tighe bound. Default: true.")
+    bubble_point: t.Pressure | None = key("Inflow follows Vogel's curve below this pressure.")
+    depth: t.Depth | None = key(
+        "The depth of its bhp, to which `vfp` is corrected. Default: the deck's, or the table's."
+    )
+    fluid: FluidKeys | None = key("Where it differs from the scenario's.")
+    economic_limits: EconomicLimitsKeys | None = key("When it is shut for good.")

@@ -1,0 +1,259 @@
+"""Building blocks for a pydantic schema over a YAML tree, for scenarios and studies alike.
+
+Validation never stops at a bad value: it records the problem and leaves None in its place, so
+that the checks across keys can run too and the user sees everything at once.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cache
+from math import inf
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetJsonSchemaHandler,
+    GetPydanticSchema,
+    ValidationInfo,
+    WrapValidator,
+    model_validator,
+)
+from pydantic.json_schema import SkipJsonSchema
+from pydantic_core import core_schema
+
+from adapters.units import METRIC, UnitSet
+from coupling.scenario.dates import parse_date
+from coupling.scenario.problems import Place, Problems, closest, shorten, suggest
+from coupling.scenario.quantities import NUMBER, Kind, to_metric
+from coupling.scenario.tree import Items, Map, Node, Null, Scalar
+
+_FLAGS = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(("false", "no", "off"), False)
+
+
+@dataclass
+class Reading:
+    """What validation needs to know, and what it finds."""
+
+    problems: Problems
+    units: UnitSet = METRIC
+    file_units: Mapping[Path | None, UnitSet] = field(default_factory=dict)  # where they differ
+    # By the id of a scalar: how to write it so that it means the same outside its own file.
+    resolved: dict[int, object] = field(default_factory=dict)
+
+    def units_of(self, place: Place) -> UnitSet:
+        return self.file_units.get(place.file, self.units)
+
+    def read(self, node: Node, parse: Callable[[Scalar, "Reading"], Any]) -> Any:
+        """The parsed value, or None once the problem is recorded."""
+        if isinstance(node, Scalar) and node.strip():
+            try:
+                return parse(node, self)
+            except ValueError as error:
+                self.problems.add(node.place, str(error))
+        elif isinstance(node, Map | Items) and node:
+            self.problems.add(node.place, "should be one value, not a list or a set of keys")
+        else:
+            self.problems.add(node.place, "has no value")
+        return None
+
+
+class Section(BaseModel):
+    """A map with fixed keys. Every key is optional here, and None where absent or wrong."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    shorthand: ClassVar[str | None] = None  # the key that a value other than a map stands for
+    hints: ClassVar[Mapping[str, str]] = {}  # for keys that people guess: the right one
+
+    node: SkipJsonSchema[Any] = Field(default=None, repr=False, exclude=True)
+    # Keys that the user wrote or meant to write, so that no problem is reported twice.
+    written: SkipJsonSchema[Any] = Field(default=(), repr=False, exclude=True)
+
+    @classmethod
+    def read(cls, node: Node, reading: Reading) -> Self:
+        return cls.model_validate(node, context=reading)
+
+    def at(self, key: str = "") -> Place:
+        """Where the key is written, or else this section."""
+        return self.node.get(key, self.node).place
+
+    def has(self, key: str) -> bool:
+        return key in self.written
+
+    def removes(self, key: str) -> bool:
+        return isinstance(self.node.get(key), Null)
+
+    def lacks(self, *keys: str) -> bool:
+        """None of the keys is there, and no problem already reported could be the reason."""
+        return "*" not in self.written and not any(key in self.written for key in keys)
+
+    def require(self, problems: Problems, *keys: str) -> bool:
+        """Report the keys that are missing; True if all of them have good values."""
+        if missing := [key for key in keys if self.lacks(key)]:
+            problems.add(self.at(), "needs " + " and ".join(f"'{key}'" for key in missing))
+        return all(getattr(self, _keys(type(self))[key]) is not None for key in keys)
+
+    def at_most_one(self, problems: Problems, *keys: str) -> None:
+        if len(given := [key for key in keys if key in self.written and key in self.node]) > 1:
+            problems.add(self.at(given[1]), f"give '{given[0]}' or '{given[1]}', not both")
+
+    def values(self, *keys: str) -> dict[str, Any]:
+        """Those of the keys that have good values."""
+        return {key: value for key in keys if (value := getattr(self, key)) is not None}
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        described = handler(schema)
+        if cls.shorthand:
+            handler.resolve_ref_schema(described)["x-shorthand"] = cls.shorthand
+        return described
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, node: Any, info: ValidationInfo) -> dict[str, Any]:
+        problems = _reading(info).problems
+        keys = _keys(cls)
+        if not isinstance(node, Map):
+            if cls.shorthand is None:
+                problems.add(node.place, f"should hold keys, such as {', '.join([*keys][:4])}")
+                return {"node": Map({}, node.place), "written": {"*"}}
+            node = Map({cls.shorthand: node}, node.place)
+        known, written = {}, set()
+        for key, value in node.items():
+            if key not in keys:
+                meant = cls.hints.get(key.lower()) or closest(key, keys)
+                advice = f"; did you mean '{meant}'?" if meant else suggest(key, keys)
+                if ":" in key:
+                    meant, advice = key.partition(":")[0], "; put a space after the colon"
+                problems.add(value.place, f"unknown key '{shorten(key)}'{advice}")
+                written.add((meant or key).partition(":")[0])
+            elif not isinstance(value, Null):
+                known[key] = value
+                written.add(key)
+        return {**known, "node": node, "written": written}
+
+
+@cache
+def _keys(section: type[Section]) -> dict[str, str]:
+    """Each key's attribute."""
+    fields = section.model_fields.items()
+    return {info.alias or name: name for name, info in fields if name not in Section.model_fields}
+
+
+def _reading(info: ValidationInfo) -> Reading:
+    assert isinstance(info.context, Reading)
+    return info.context
+
+
+def key(description: str, alias: str | None = None) -> Any:
+    return Field(default=None, description=description, alias=alias)
+
+
+def scalar(parse: Callable[[Scalar, Reading], Any], **json_schema: Any) -> GetPydanticSchema:
+    """Marks a type as read by `parse`, which raises ValueError with the cause."""
+    schema = core_schema.with_info_plain_validator_function(
+        lambda node, info: _reading(info).read(node, parse)
+    )
+    return GetPydanticSchema(lambda *_: schema.copy(), lambda *_: dict(json_schema))
+
+
+@dataclass(frozen=True)
+class Number:
+    """Reads a number of one kind as metric, and checks its range."""
+
+    kind: Kind
+    positive: bool = False
+    low: float = 0.0
+    high: float = inf
+    advice: str = ""  # for a value outside the range
+    # Given a bare number as typed and its unit set, names a likely slip of units.
+    slip: Callable[[float, UnitSet], str | None] | None = None
+
+    def __call__(self, text: Scalar, reading: Reading) -> float:
+        units = reading.units_of(text.place)
+        value, bare = to_metric(text, self.kind, units)
+        if (value <= 0 and self.positive) or not self.low <= value <= self.high:
+            raise ValueError(f"{self._range(value, units)}, not {text}{self.advice}")
+        if bare:
+            typed = float(f"{self.kind.from_metric(value, units):.14g}")
+            if self.slip and (slip := self.slip(typed, units)):
+                raise ValueError(slip)
+            label = self.kind.label(units)
+            same = label == self.kind.label(reading.units)
+            number = int(typed) if typed.is_integer() else typed
+            reading.resolved[id(text)] = number if same else f"{number} {label}"
+        return value
+
+    def _range(self, value: float, units: UnitSet) -> str:
+        if value > self.high:
+            return f"must be at most {self.kind.show(self.high, units)}"
+        if self.low:
+            return f"must be at least {self.kind.show(self.low, units)}"
+        return "must be above zero" if self.positive else "must be zero or more"
+
+
+def number(kind: Kind, **checks: Any) -> GetPydanticSchema:
+    unit = ", ".join(dict.fromkeys((kind.metric, kind.field)))
+    return scalar(Number(kind, **checks), type=["number", "string"], **{"x-unit": unit})
+
+
+def choice(*options: str) -> GetPydanticSchema:
+    def parse(text: Scalar, reading: Reading) -> str:
+        word = text.strip().lower().replace("_", "-").replace(" ", "-")
+        if word not in options:
+            raise ValueError(f"'{shorten(text)}' is not a choice here{suggest(word, options)}")
+        return word
+
+    return scalar(parse, enum=list(options))
+
+
+def _flag(text: Scalar, reading: Reading) -> bool:
+    if (flag := _FLAGS.get(text.strip().lower())) is None:
+        raise ValueError(f"should be true or false, not '{shorten(text)}'")
+    reading.resolved[id(text)] = flag
+    return flag
+
+
+def _count(text: Scalar, reading: Reading) -> int:
+    value = Number(NUMBER, positive=True)(text, reading)
+    if not value.is_integer():
+        raise ValueError(f"should be a whole number, not {text}")
+    return int(value)
+
+
+def _listed(node: Node, info: ValidationInfo) -> list[Node]:
+    if isinstance(node, Items):
+        return node
+    return [] if node == {} else [node]
+
+
+def _named(node: Node, info: ValidationInfo) -> dict[str, Node] | None:
+    if not isinstance(node, Map):
+        _reading(info).problems.add(node.place, "should hold one 'NAME: ...' entry for each")
+        return None
+    for name, entry in node.items():
+        if not name.strip():
+            _reading(info).problems.add(entry.place, "a name cannot be blank")
+    return {name: entry for name, entry in node.items() if not isinstance(entry, Null)}
+
+
+def _or_flag(node: Node, handler: Callable[[Node], Any], info: ValidationInfo) -> Any:
+    if isinstance(node, Scalar) and node.strip().lower() in _FLAGS:
+        return _flag(node, _reading(info))
+    return handler(node)
+
+
+# Marks for `list[X]`, where one X may stand alone; for `dict[str, X] | None`; and for `X | bool`.
+LISTED = BeforeValidator(_listed)
+NAMED = BeforeValidator(_named)
+OR_FLAG = WrapValidator(_or_flag)
+
+Text = Annotated[Scalar, scalar(lambda text, _: text, type=["string", "number"])]
+Flag = Annotated[bool, scalar(_flag, type="boolean")]
+Count = Annotated[int, scalar(_count, type="integer", minimum=1)]
+Date = Annotated[datetime, scalar(lambda text, _: parse_date(text), type="string", title="date")]
