@@ -1,0 +1,45 @@
+"""Method `exact`: the paper's P2, by SQP on the un-approximated hydraulics."""
+
+import numpy as np
+
+from coupling.network.audit import audit, repair
+from coupling.network.day import Day, Operation
+from coupling.optimize.method import Answer, Deadline
+from coupling.optimize.options import Options
+from coupling.optimize.sqp import optimize_rates
+from coupling.optimize.starts import carried_over, wide_open
+
+LIFT_SHARES = (0.5, 1.0, 0.2)  # of each well's most: with more, a kick-off well stays open
+SAME_VALUE = 1e-5
+LOCAL = "Method exact chooses the open wells and their routes before it optimises their rates."
+
+
+class Exact:
+    def __init__(self, options: Options) -> None:
+        """SQP takes no settings: `options.solver` names a MILP solver."""
+
+    def solve(self, day: Day, previous: Operation | None, deadline: Deadline) -> Answer:
+        found: list[tuple[Operation, bool]] = []
+        for start in _starts(day, previous):
+            operation, converged = optimize_rates(day, start, deadline)
+            if audit(day, operation):
+                operation, converged = repair(day, operation), False
+            found += [(operation, converged), (start, False)]
+            if deadline.passed:
+                break
+        sound = [pair for pair in found if not audit(day, pair[0])] or found
+        top = max(day.value(operation) for operation, _ in sound)
+        best, converged = max(
+            (pair for pair in sound if day.value(pair[0]) >= top - SAME_VALUE * abs(top)),
+            key=lambda pair: (pair[1], -pair[0].lift.sum()),
+        )
+        if deadline.passed:
+            return Answer(best, "time_limit", (LOCAL,))
+        return Answer(best, "optimal" if converged else "not_converged", (LOCAL,))
+
+
+def _starts(day: Day, previous: Operation | None) -> list[Operation]:
+    """Operations that the network can deliver, so that wells too weak to flow are shut."""
+    shares = LIFT_SHARES if np.any(day.max_lift > day.min_lift) else LIFT_SHARES[:1]
+    starts = [wide_open(day, share) for share in shares]
+    return starts if previous is None else [carried_over(day, previous), *starts]

@@ -1,0 +1,188 @@
+"""The wells as piecewise linear tables: coarse over their whole range, or fine round a point."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coupling.network.capacity import find_edge
+from coupling.network.day import Day, Operation
+from coupling.network.model import Array
+from coupling.network.wells import CURVE_SPAN, Indices
+
+# Shares of the lift gas range, denser where the curve bends, as in the paper's section 7.2.
+LIFT_POINTS = np.array([0.0, 0.03, 0.07, 0.13, 0.21, 0.31, 0.44, 0.6, 0.8, 1.0])
+PRESSURE_POINTS = np.array([-1.0, -0.4, 0.0, 0.4, 1.2])  # in spans from the node's pressure
+RATE_POINTS = np.linspace(0.0, 1.0, 9)  # only where a ratio depends on the rate
+WINDOW = np.array([-1.0, 0.0, 1.0])
+# Past the highest allowed rate, so that the capacity has no kink where it meets that bound.
+SCAN = 1.25 * np.linspace(0.003, 1.0, 30) ** 2
+LEAST_PRESSURE = 0.5  # bar
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """`surface` at the well's pressure and lift gas, plus `by_rate` at its rate, is at least 0."""
+
+    surface: Array  # [pressure, lift]
+    by_rate: Array  # [rate]
+    is_equality: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """One well on one route. Its pressure axis is that of the node."""
+
+    well: int
+    node: int
+    lift: Array
+    rate: Array
+    conditions: tuple[Condition, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Grids:
+    pressure: dict[int, Array]  # by node
+    sheets: list[Sheet]
+
+
+def whole_range(day: Day, operation: Operation, pressure: Array, radius: float) -> Grids:
+    """Every route at every lift gas rate, with node pressures within `radius` spans."""
+    routes = day.facilities
+    usable = day.available[routes.route_well]
+    axes = _pressure_axes(day, routes.route_node[usable], pressure, radius * PRESSURE_POINTS)
+    sheets = [
+        _coarse_sheet(day, int(well), int(node), axes[node], operation.lift[well])
+        for well, node in zip(routes.route_well[usable], routes.route_node[usable], strict=True)
+    ]
+    return Grids(axes, [sheet for sheet in sheets if sheet is not None])
+
+
+def around(day: Day, operation: Operation, pressure: Array, radius: float) -> Grids:
+    """The open wells within `radius` of their ranges. The tables are exact at the operation."""
+    axes = _pressure_axes(day, operation.node[operation.open], pressure, radius * WINDOW)
+    sheets = []
+    for well in operation.open:
+        node, rate, lift = operation.node[well], operation.rate[well], operation.lift[well]
+        least, most = day.min_lift[well], day.max_lift[well]
+        lifts = _window(lift, radius * (most - least), least, most, _measured_lifts(day, well))
+        reach = radius * rate_scale(day, operation)[well]
+        rates = _window(rate, reach, day.min_rate[well], day.max_rate[well], np.empty(0))
+        conditions = []
+        for room, is_equality in (
+            (day.wells.margin, not day.wells.has_choke[well]),
+            (day.wells.stability, False),
+        ):
+            surface = room(well, rate, lifts, axes[node][:, None])
+            if np.isfinite(surface).all():
+                along = room(well, np.append(rates, rate), lift, pressure[node])
+                by_rate = along[:-1] - along[-1]
+                if is_equality or surface.min() + by_rate.min() < 0:
+                    conditions.append(Condition(surface, by_rate, is_equality))
+        sheets.append(Sheet(int(well), int(node), lifts, rates, tuple(conditions)))
+    return Grids(axes, sheets)
+
+
+def rate_scale(day: Day, operation: Operation) -> Array:
+    return np.maximum(operation.rate, 0.25 * day.max_rate)
+
+
+def pressure_span(day: Day, pressure: Array) -> Array:
+    """How far each node's pressure may plausibly move: about its flow lines' present drop."""
+    fixed = np.array([node.pressure or np.inf for node in day.network.nodes])
+    return np.where(np.isfinite(fixed), 0.0, np.maximum(pressure - fixed.min(), 0.3 * pressure))
+
+
+def _pressure_axes(day: Day, nodes: Indices, pressure: Array, offsets: Array) -> dict[int, Array]:
+    points = pressure[:, None] + pressure_span(day, pressure)[:, None] * offsets
+    floor = np.minimum(pressure, LEAST_PRESSURE)
+    return {
+        int(node): np.unique(np.maximum(points[node], floor[node])) for node in np.unique(nodes)
+    }
+
+
+def _window(centre: float, reach: float, least: float, most: float, kinks: Array) -> Array:
+    points = np.concatenate([centre + reach * WINDOW, kinks[np.abs(kinks - centre) < reach]])
+    points = np.clip(points, least, most)
+    return np.unique(np.where(np.abs(points - centre) < 1e-6 * reach, centre, points))
+
+
+def _measured_lifts(day: Day, well: int) -> Array:
+    curve = day.network.wells[well].curve
+    return np.empty(0) if curve is None else curve.lift_gas
+
+
+def _coarse_sheet(day: Day, well: int, node: int, pressure: Array, present: float) -> Sheet | None:
+    """The paper's equations 27 to 29; None for a well too weak to flow anywhere on the grid."""
+    least, most = day.min_lift[well], day.max_lift[well]
+    if (measured := _measured_lifts(day, well)).size:
+        lifts = np.unique(np.clip([least, *measured, most], least, most))
+    else:
+        lifts = np.unique(least + (most - least) * LIFT_POINTS)
+        if lifts.size > 2 and lifts[0] < present < lifts[-1]:
+            lifts[1 + np.argmin(np.abs(lifts[1:-1] - present))] = present
+    grid = np.broadcast_arrays(lifts, pressure[:, None])
+    low, high = (
+        bound.reshape(grid[0].shape) for bound in _rate_bounds(day, well, *map(np.ravel, grid))
+    )
+    if not np.any(high >= np.maximum(low, day.min_rate[well])):
+        return None
+
+    bottom, top = day.min_rate[well], min(day.max_rate[well], high.max())
+    inflow = day.wells.inflows[well]
+    shares = RATE_POINTS if inflow.water_slope or inflow.other_slope else RATE_POINTS[[0, -1]]
+    rates = np.unique(bottom + (top - bottom) * shares)
+    conditions = [Condition(high / top, -rates / top, not day.wells.has_choke[well])]
+    if low.max() > bottom:
+        conditions.append(Condition(-low / top, rates / top))
+    if day.wells.is_curve[well]:
+        room = day.wells.stability(np.array(well), np.clip(high, bottom, top), *grid)
+        if room.min() < 0:
+            conditions.append(Condition(room / CURVE_SPAN, np.zeros(rates.size)))
+    return Sheet(well, node, lifts, rates, tuple(conditions))
+
+
+def _rate_bounds(day: Day, well: int, lift: Array, pressure: Array) -> tuple[Array, Array]:
+    """The least stable rate and the capacity. Where the well cannot flow, they cross.
+
+    The paper puts a zero there, which invents rates between that point and its neighbour.
+    Bounds that cross put the kick-off point between the two instead.
+    """
+    wells, index, rows = day.wells, np.array(well), np.arange(lift.size)
+    rates = day.top_rate[well] * SCAN
+    margin = wells.margin(index, rates, lift[:, None], pressure[:, None])
+    lifts = margin >= 0
+    flows = lifts.any(axis=1)
+    last = np.where(flows, _last(lifts), np.argmax(margin, axis=1))
+    high = rates[last]
+    cut = np.flatnonzero(flows & (last < rates.size - 1))
+    high[cut] = find_edge(
+        lambda at, rate: wells.margin(index, rate, lift[cut[at]], pressure[cut[at]]),
+        high[cut],
+        rates[last[cut] + 1],
+        1e-3,
+    )
+    # The rate that the missing pressure is worth.
+    per_bar = day.top_rate[well] / (CURVE_SPAN if wells.is_curve[well] else wells.pressure[well])
+    lack = np.minimum(margin[rows, last], 0.0) * per_bar
+    if wells.is_curve[well]:
+        return np.zeros(lift.size), high + lack
+    low = np.where(flows, _rise_through_zero(rates, margin, last), high - lack)
+    if wells.has_second_margin[well]:
+        stability = np.gradient(wells.bhp(index, rates) - margin, np.log(rates), axis=1)
+        stable = (stability >= 0) & (np.arange(rates.size) >= last[:, None])
+        onwards = np.where(stable.any(axis=1), np.argmax(stable, axis=1), rates.size - 1)
+        low = np.maximum(low, _rise_through_zero(rates, stability, onwards))
+    return low, high + lack
+
+
+def _rise_through_zero(rates: Array, room: Array, upto: Indices) -> Array:
+    """Each row's last rate before column `upto` at which `room` stops being negative, else 0."""
+    fails = (room < 0) & (np.arange(rates.size) <= upto[:, None])
+    below = np.minimum(_last(fails), rates.size - 2)
+    before, after = (room[np.arange(len(room)), below + shift] for shift in (0, 1))
+    share = np.clip(-before / np.maximum(after - before, 1e-12), 0.0, 1.0)
+    return np.where(fails.any(axis=1), rates[below] + share * np.diff(rates)[below], 0.0)
+
+
+def _last(mask: np.ndarray) -> Indices:
+    return mask.shape[1] - 1 - np.argmax(mask[:, ::-1], axis=1)

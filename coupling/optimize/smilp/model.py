@@ -1,0 +1,196 @@
+"""The MILP subproblem in Pyomo: P4 with the flow lines linearised and penalised, which is P6."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from coupling.network.day import SHUT, Day, Operation
+from coupling.network.model import Array
+from coupling.network.wells import LIFT, STREAMS, Indices
+from coupling.optimize.smilp.grids import Grids, Sheet
+
+PENALTY = 20.0  # of the objective for each bar of residual: far above any multiplier
+OBJECTIVE_SCALE = 1e4  # keeps small gains clear of the solvers' absolute tolerances
+LIMIT_SPAN = 50.0  # bar: the residual that a limit missed by all of itself counts as
+
+
+@dataclass(frozen=True, eq=False)
+class Tangent:
+    """Node pressures and the limits' excess at an operation, with slopes by the flat feed."""
+
+    operation: Operation
+    pressure: Array
+    pressure_slopes: Array
+    excess: Array
+    excess_slopes: Array
+
+
+class Subproblem:
+    """Maximises `prices` on the streams, less the penalty on each residual.
+
+    With `free`, wells open, shut and change route. Otherwise the routes are the tangent's, and the
+    wells' conditions have residuals too, so that there is always a solution.
+    """
+
+    def __init__(
+        self, day: Day, grids: Grids, tangent: Tangent, prices: Array, *, free: bool
+    ) -> None:
+        self._day, self._grids, self._free = day, grids, free
+        self._centre = tangent.operation
+        self.model = model = pyo.ConcreteModel()
+        model.weights = pyo.VarList(bounds=(0, 1))
+        model.binaries = pyo.VarList(domain=pyo.Binary)
+        model.slacks = pyo.VarList(domain=pyo.NonNegativeReals)
+        model.rows = pyo.ConstraintList()
+        self._residuals: list[Any] = []
+
+        self._pressure = {node: self._axis(axis.size, 1) for node, axis in grids.pressure.items()}
+        self._open = [model.binaries.add() if free else 1 for _ in grids.sheets]
+        self._rate: list[list] = []
+        self._lift: list[list] = []
+        for sheet, is_open in zip(grids.sheets, self._open, strict=True):
+            self._add_well(sheet, is_open)
+        if free:
+            for well in {sheet.well for sheet in grids.sheets}:
+                if len(routes := self._open_where(well=well)) > 1:
+                    model.rows.add(sum(routes) <= 1)
+
+        self._offset, self._changes = self._feed_changes()
+        self._add_flow_lines(tangent)
+        self._add_limits(tangent)
+        # With fixed routes the objective is the gain alone, so that the gap is a share of that.
+        present = float(day.feed(self._centre).sum(axis=0) @ prices) if free else 0.0
+        self._merit = (
+            present
+            + self._change(np.tile(prices, len(day.network.nodes)))
+            - PENALTY * sum(self._residuals)
+        )
+        model.objective = pyo.Objective(expr=OBJECTIVE_SCALE * self._merit, sense=pyo.maximize)
+
+    def exclude(self, routes: Indices) -> None:
+        """Cut off one choice of open wells and routes."""
+        sheets = self._grids.sheets
+        taken = [routes[sheet.well] == sheet.node for sheet in sheets]
+        if sum(taken) == np.count_nonzero(routes != SHUT):
+            pairs = zip(self._open, taken, strict=True)
+            self.model.rows.add(sum(1 - route if was else route for route, was in pairs) >= 1)
+
+    def require(self, merit: float) -> None:
+        self.model.rows.add(self._merit >= merit)
+
+    def solution(self, pressure: Array) -> tuple[Operation, Array, float]:
+        """The operation, `pressure` with the wells' nodes filled in, and the summed residuals."""
+        operation, pressure = Operation.all_shut(self._day.wells.count), pressure.copy()
+        for sheet, is_open, rate, lift in zip(
+            self._grids.sheets, self._open, self._rate, self._lift, strict=True
+        ):
+            if pyo.value(is_open) > 0.5:
+                operation.node[sheet.well] = sheet.node
+                operation.rate[sheet.well] = _interpolated(sheet.rate, rate)
+                operation.lift[sheet.well] = _interpolated(sheet.lift, lift)
+        for node, weights in self._pressure.items():
+            pressure[node] = _interpolated(self._grids.pressure[node], weights)
+        return operation, pressure, float(sum(slack.value or 0.0 for slack in self._residuals))
+
+    def _add_well(self, sheet: Sheet, is_open: Any) -> None:
+        """Equation 29, of which equation 27 is the case of one lift gas rate."""
+        rows, node_weights = self.model.rows, self._pressure[sheet.node]
+        height, width = len(node_weights), sheet.lift.size
+        mu = np.array(self._weights(height * width, is_open), dtype=object).reshape(height, width)
+        # Both sides sum to 1 when the well is open, so that they are then equal.
+        for row, weight in zip(mu, node_weights, strict=True):
+            rows.add(sum(row) <= weight)
+        lift = [sum(column) for column in mu.T]
+        self._adjacent(lift, is_open)
+        if min(height, width) > 1:
+            diagonals = [sum(mu.diagonal(shift)) for shift in range(1 - height, width)]
+            self._adjacent(diagonals, is_open)
+        rate = self._axis(sheet.rate.size, is_open)
+        for condition in sheet.conditions:
+            room = _dot(condition.surface.ravel(), mu.ravel()) + _dot(condition.by_rate, rate)
+            if not self._free:
+                room = room + self._residual() - (self._residual() if condition.is_equality else 0)
+            rows.add(room == 0 if condition.is_equality else room >= 0)
+        self._rate.append(rate)
+        self._lift.append(lift)
+
+    def _feed_changes(self) -> tuple[Array, list[tuple[int, Array, list]]]:
+        """The feed less the tangent's: a constant, and (node, [weight, stream], weights) terms."""
+        day, centre = self._day, self._centre
+        present = day.streams(centre) * (not self._free)
+        terms = []
+        for sheet, rate, lift in zip(self._grids.sheets, self._rate, self._lift, strict=True):
+            well = np.array(sheet.well)
+            produced = day.wells.streams(well, sheet.rate, np.zeros(1))
+            produced[:, :LIFT] -= present[well, :LIFT]
+            injected = day.wells.streams(well, np.zeros(1), sheet.lift)
+            injected[:, LIFT] -= present[well, LIFT]
+            terms.append((sheet.node, np.vstack([produced, injected]), rate + lift))
+        return -day.feed(centre).ravel() * self._free, terms
+
+    def _change(self, slopes: Array) -> Any:
+        """The change in a quantity that has these slopes by the flat feed."""
+        by_node = slopes.reshape(-1, STREAMS)
+        return float(slopes @ self._offset) + sum(
+            _dot(streams @ by_node[node], weights)
+            for node, streams, weights in self._changes
+            if by_node[node].any()
+        )
+
+    def _add_flow_lines(self, tangent: Tangent) -> None:
+        for node, weights in self._pressure.items():
+            if len(weights) == 1:
+                continue
+            axis = self._grids.pressure[node] - tangent.pressure[node]
+            mismatch = _dot(axis, weights) - self._change(tangent.pressure_slopes[node])
+            if self._free:
+                # A node whose wells are all shut may fall below its grid.
+                idle = self.model.slacks.add()
+                mismatch = mismatch - idle
+                for route in self._open_where(node=node):
+                    self.model.rows.add(idle <= float(tangent.pressure[node]) * (1 - route))
+            self.model.rows.add(mismatch == self._residual() - self._residual())
+
+    def _add_limits(self, tangent: Tangent) -> None:
+        for excess, slopes in zip(tangent.excess, tangent.excess_slopes, strict=True):
+            missed = float(LIMIT_SPAN * excess) + self._change(LIMIT_SPAN * slopes)
+            self.model.rows.add(missed <= self._residual())
+
+    def _open_where(self, well: int | None = None, node: int | None = None) -> list:
+        pairs = zip(self._grids.sheets, self._open, strict=True)
+        return [route for sheet, route in pairs if sheet.well == well or sheet.node == node]
+
+    def _weights(self, count: int, total: Any) -> list:
+        weights = [self.model.weights.add() for _ in range(count)]
+        self.model.rows.add(sum(weights) == total)
+        return weights
+
+    def _axis(self, count: int, total: Any) -> list:
+        weights = self._weights(count, total)
+        self._adjacent(weights, total)
+        return weights
+
+    def _adjacent(self, weights: Sequence, total: Any) -> None:
+        """Appendix A: a binary for each interval, and weight only at the chosen one's ends."""
+        if len(weights) <= 2:
+            return
+        intervals = [self.model.binaries.add() for _ in weights[1:]]
+        self.model.rows.add(sum(intervals) == total)
+        for index, weight in enumerate(weights):
+            self.model.rows.add(weight <= sum(intervals[max(index - 1, 0) : index + 1]))
+
+    def _residual(self) -> Any:
+        self._residuals.append(self.model.slacks.add())
+        return self._residuals[-1]
+
+
+def _dot(coefficients: Array, terms: Iterable) -> Any:
+    return sum(factor * term for factor, term in zip(coefficients.tolist(), terms, strict=True))
+
+
+def _interpolated(axis: Array, weights: Sequence) -> float:
+    shares = np.maximum([pyo.value(weight) for weight in weights], 0.0)
+    return float(np.clip(axis @ shares / shares.sum(), axis[0], axis[-1]))

@@ -1,0 +1,223 @@
+"""The paper's section 5: a penalty trust-region sequence of MILPs, signed for a maximisation."""
+
+from collections.abc import Sequence as Several
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from coupling.network.day import Day, Operation
+from coupling.network.model import Array
+from coupling.network.wells import LIFT, Indices
+from coupling.optimize.method import Deadline
+from coupling.optimize.smilp import grids
+from coupling.optimize.smilp.model import LIMIT_SPAN, Subproblem, Tangent
+from coupling.optimize.smilp.solvers import Solver
+
+REJECT, SHRINK, EXPAND = 1e-6, 0.25, 0.75  # the paper's rho 0, 1 and 2
+SEARCH_TOLERANCE = 1e-3  # the paper's epsilon
+SEARCH_STEPS, REFINE_STEPS = 6, 60
+SEARCH_GAP = 5e-4  # of the objective
+REFINE_GAP = 2e-2  # of the step's gain
+MILP_SECONDS = 30.0
+FIRST_RADIUS, LAST_RADIUS = 0.12, 1e-3
+FIRST_WEIGHT = 0.02  # of the objective for each bar: about what a node's pressure is worth
+FEASIBLE = 2e-5  # bar, summed
+TIE_BREAK = 1e-4  # of the objective: what all the wells' lift gas costs when it is free
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """An iterate. Its node pressures are variables, which meet the flow lines' only in the end."""
+
+    operation: Operation
+    pressure: Array
+
+
+class Sequence:
+    """One day's MILPs. Objectives are in units of `worth`, and residuals in bar."""
+
+    def __init__(
+        self, day: Day, solver: Solver, deadline: Deadline, worth: float, milp_seconds: float
+    ) -> None:
+        self._day, self._solver, self._deadline = day, solver, deadline
+        self._worth, self._milp_seconds = worth, milp_seconds
+        self._tables: tuple[Point, float, grids.Grids] | None = None
+        self.capped = 0  # how many MILPs their own time cap stopped
+        self.break_ties(TIE_BREAK)
+
+    def break_ties(self, cost: float) -> None:
+        self._prices = self._day.prices / self._worth
+        if not self._prices[LIFT]:
+            self._prices[LIFT] = -cost / max(self._day.max_lift[self._day.available].sum(), 1.0)
+
+    def objective(self, operation: Operation) -> float:
+        return float(self._day.streams(operation).sum(axis=0) @ self._prices)
+
+    def at(self, operation: Operation) -> Point:
+        return Point(operation, self._day.flows(operation).pressure)
+
+    def search(self, point: Point) -> Point:
+        """On the coarse grids, with every well free to open, shut or change its route."""
+        radius, weight = 1.0, FIRST_WEIGHT
+        for _ in range(SEARCH_STEPS):
+            step = self._solve(self._coarse(point, radius), point, SEARCH_GAP)
+            if step is None:
+                break
+            trial, left = step
+            gain = self.objective(trial.operation) - self.objective(point.operation)
+            before, after = self._network_residual(point), self._network_residual(trial)
+            weight, predicted = _prediction(weight, gain, before - left)
+            if predicted < SEARCH_TOLERANCE:
+                return trial if predicted > -SEARCH_TOLERANCE else point
+            ratio = (gain + weight * (before - after)) / predicted
+            radius = min(radius * _resize(ratio), 1.0)
+            if ratio >= REJECT:
+                same_routes = np.array_equal(trial.operation.node, point.operation.node)
+                point = trial
+                if same_routes and weight * after < 10 * SEARCH_TOLERANCE:
+                    break
+        return point
+
+    def propose(self, point: Point, tried: Several[Indices], floor: float) -> Point | None:
+        """The best untried choice of wells and routes, if the coarse model puts it over `floor`."""
+        problem = self._coarse(point, 1.0)
+        if problem is not None:
+            for routes in tried:
+                problem.exclude(routes)
+            problem.require(floor)
+        step = self._solve(problem, point, SEARCH_GAP)
+        return None if step is None else step[0]
+
+    def refine(self, point: Point, rival: float = -np.inf) -> tuple[Point, bool]:
+        """On grids that close in on the point, with its routes held; and whether that converged.
+
+        Gives up once the objective cannot reach `rival`.
+        """
+        day, radius, weight = self._day, FIRST_RADIUS, FIRST_WEIGHT
+        if not point.operation.open.size:
+            return point, True
+        before = self._residual(point)
+        for _ in range(REFINE_STEPS):
+            tables = grids.around(day, point.operation, point.pressure, radius)
+            tangent = _tangent(day, point.operation, min(radius / 4, 1e-3))
+            problem = Subproblem(day, tables, tangent, self._prices, free=False)
+            if (step := self._solve(problem, point, REFINE_GAP)) is None:
+                break
+            trial, left = step
+            value = self.objective(trial.operation)
+            gain, after = value - self.objective(point.operation), self._residual(trial)
+            weight, predicted = _prediction(weight, gain, before - left)
+            stalled = predicted < 1e-7 + 1e-3 * radius**2
+            ratio = (gain + weight * (before - after)) / max(predicted, 1e-12)
+            if ratio >= REJECT:
+                point, before = trial, after
+            if left > FEASIBLE and before > FEASIBLE and stalled and radius < FIRST_RADIUS / 8:
+                break  # these wells cannot all flow
+            if value + 3 * max(gain, 0.0) + 0.2 * radius**2 + 1e-3 * radius < rival:
+                break
+            if radius < LAST_RADIUS and before < FEASIBLE and (stalled or predicted < 2e-6):
+                return point, True
+            if radius < 1e-3 * LAST_RADIUS:
+                return point, before < FEASIBLE
+            factor = 0.25 if stalled or ratio < -1 else _resize(ratio)
+            if factor >= 1 and predicted < 0.02 * radius**2:
+                factor = 0.5  # so small a gain needs a finer grid more than a wider one
+            radius = min(radius * factor, 2 * FIRST_RADIUS)
+        return point, False
+
+    def _coarse(self, point: Point, radius: float) -> Subproblem | None:
+        day = self._day
+        if self._deadline.passed:
+            return None
+        tangent = _wide_tangent(day, point.operation)
+        if self._tables is None or self._tables[:2] != (point, radius):
+            centre = np.where(_feeds_wells(point), point.pressure, tangent.pressure)
+            self._tables = point, radius, grids.whole_range(day, point.operation, centre, radius)
+        if not self._tables[2].sheets:
+            return None
+        return Subproblem(day, self._tables[2], tangent, self._prices, free=True)
+
+    def _solve(
+        self, problem: Subproblem | None, point: Point, gap: float
+    ) -> tuple[Point, float] | None:
+        """The MILP's point, and the residual that its linear model leaves."""
+        seconds = min(self._milp_seconds, self._deadline.remaining)
+        if problem is None or seconds <= 0:
+            return None
+        result = self._solver.solve(problem.model, seconds, gap)
+        if result in ("stopped", "empty") and seconds == self._milp_seconds:
+            self.capped += 1
+        if result in ("infeasible", "empty"):
+            return None
+        operation, pressure, left = problem.solution(point.pressure)
+        return Point(operation, pressure), left
+
+    def _network_residual(self, point: Point) -> float:
+        """The paper's sum of |h|, and the limits' excess."""
+        flows = self._day.flows(point.operation)
+        mismatch = np.abs(point.pressure - flows.pressure)[_feeds_wells(point)].sum()
+        return float(mismatch + LIMIT_SPAN * np.maximum(self._day.shared.excess(flows), 0).sum())
+
+    def _residual(self, point: Point) -> float:
+        """With how far the wells are off their true curves."""
+        wells, operation = self._day.wells, point.operation
+        well = operation.open
+        at = well, operation.rate[well], operation.lift[well], point.pressure[operation.node[well]]
+        margin = wells.margin(*at)
+        missed = np.where(wells.has_choke[well], np.maximum(-margin, 0.0), np.abs(margin))
+        unstable = np.maximum(-wells.stability(*at), 0.0)
+        return self._network_residual(point) + float(missed.sum() + unstable.sum())
+
+
+def _prediction(weight: float, gain: float, restored: float) -> tuple[float, float]:
+    """The penalty weight, raised until restoring feasibility pays, and the predicted gain.
+
+    The least such weight lets far longer steps pass the ratio test than the MILP's own would.
+    """
+    if restored > FEASIBLE / 10:
+        weight = max(weight, -2 * gain / restored)
+    return weight, gain + weight * restored
+
+
+def _resize(ratio: float) -> float:
+    return 0.5 if ratio <= SHRINK else 1.0 if ratio < EXPAND else 2.0
+
+
+def _feeds_wells(point: Point) -> np.ndarray:
+    return np.isin(np.arange(point.pressure.size), point.operation.node)
+
+
+def _tangent(day: Day, operation: Operation, step: float, extra: Array | float = 0.0) -> Tangent:
+    """Touches where `extra` is added to the operation's feed."""
+    feed = day.feed(operation) + extra
+    flows = day.gathering.flows(feed)
+    slopes = day.gathering.slopes(feed, flows, step)
+    back = (np.zeros_like(feed) + extra).ravel()
+    excess_slopes = day.shared.excess_slopes(slopes)
+    return Tangent(
+        operation,
+        flows.pressure - slopes.pressure @ back,
+        slopes.pressure,
+        day.shared.excess(flows) - excess_slopes @ back,
+        excess_slopes,
+    )
+
+
+def _wide_tangent(day: Day, operation: Operation) -> Tangent:
+    """For long steps. An idle line says nothing of a flowing one, so it is given a typical well."""
+    tangent = _tangent(day, operation, 0.1)
+    idle = ~day.flows(operation).throughput.any(axis=1)
+    routes = day.facilities
+    unused = idle[routes.route_node] & day.available[routes.route_well]
+    if not unused.any():
+        return tangent
+    well, node = routes.route_well[unused], routes.route_node[unused]
+    typical = day.wells.streams(well, 0.25 * day.max_rate[well], 0.3 * day.max_lift[well])
+    extra = np.zeros_like(day.feed(operation))
+    np.add.at(extra, node, typical / np.bincount(node)[node, None])
+    busy = _tangent(day, operation, 0.1, extra)
+    return replace(
+        tangent,
+        pressure=np.where(idle, np.maximum(busy.pressure, grids.LEAST_PRESSURE), tangent.pressure),
+        pressure_slopes=np.where(idle[:, None], busy.pressure_slopes, tangent.pressure_slopes),
+    )
