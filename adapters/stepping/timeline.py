@@ -64,12 +64,14 @@ class Timeline:
         self._report_steps = {block.date: index for index, block in enumerate(self.blocks)}
         self._seconds = seconds
         self.restarts = {self.report_step(step) for step in restart_steps}
-        for step, end in short_steps.items():
-            # Left alone, the simulator's time step would have to grow back from there.
-            longest = _DAYS_AFTER_PROBE if step in self._probe_ends else _DAYS_AFTER_RESTART
-            days = min((seconds[step + 1] - end) / timedelta(days=1), longest)
-            next_step = make_keyword("NEXTSTEP", f"{days:.12g}")
-            self.blocks[self._report_steps[end]].keywords.append(next_step)
+        # Flow sizes a time step from the three before it, which a restart forgets and a short
+        # step upsets. Until it has three good ones, it is told the size.
+        for step in {s + later for s in restart_steps for later in range(3)} | {*self._probe_ends}:
+            if step + 1 < len(seconds):
+                longest = _DAYS_AFTER_PROBE if step in self._probe_ends else _DAYS_AFTER_RESTART
+                self._set_time_step(
+                    short_steps.get(step, seconds[step]), seconds[step + 1], longest
+                )
 
     def report_step(self, step: int) -> int:
         return self._report_steps[self._seconds[step]]
@@ -120,3 +122,9 @@ class Timeline:
                 )
             blocks.append(Block(block.date, keywords))
         return blocks
+
+    def _set_time_step(self, date: datetime, end: datetime, longest: float) -> None:
+        days = min((end - date) / timedelta(days=1) * (1 + 1e-9), longest)
+        self.blocks[self._report_steps[date]].keywords.append(
+            make_keyword("NEXTSTEP", f"{days:.12g}")
+        )

@@ -1,0 +1,125 @@
+"""Runs each leg as a case of its own, restarted from the one before."""
+
+import re
+from collections.abc import Sequence
+from datetime import timedelta
+from pathlib import Path
+
+from adapters.deck.dates import show_date
+from adapters.deck.keywords import make_keyword, quote
+from adapters.deck.working_copy import WorkingCopy
+from adapters.errors import InputError, RunError
+from adapters.external.command import fill_in, run_command
+from adapters.stepping.checkpoints import Checkpoint, Checkpoints
+from adapters.stepping.logs import describe_exit, errors_in, failure, last_lines
+from adapters.stepping.reservoir import BASE_CASE, case_name
+from adapters.stepping.timeline import Leg, Timeline
+from adapters.summary.row import Row
+from adapters.summary.tail import SummaryTail
+
+# Of a finished case, only the results and the targets are worth their disk space.
+_KEPT_ENDINGS = (".SMSPEC", ".UNSMRY", ".H5", ".SCH")
+
+
+class ExternalSimulator:
+    def __init__(
+        self,
+        timeline: Timeline,
+        folder: Path,
+        command: Sequence[str],
+        timeout: float | None,
+        output: str,
+    ) -> None:
+        self._timeline = timeline
+        self._folder = folder
+        self._command = command
+        self._timeout = timeout
+        self._output = output
+        self._copy = WorkingCopy(timeline.coupled, folder)
+        self._stem = case_name(timeline.coupled.deck.path)
+        self._restart: tuple[str, int] | None = None
+
+    def begin(self, checkpoint: Checkpoint | None) -> None:
+        base = self._timeline.coupled.restart
+        self._restart = (BASE_CASE, base.step) if base else None
+        # An earlier run's files would pass for the output of a command that wrote none.
+        reached = checkpoint.report_step if checkpoint else 0
+        for file in self._folder.iterdir():
+            match = re.fullmatch(rf"{re.escape(self._stem)}_(\d+)", file.stem)
+            if match and int(match[1]) > reached and file.is_file():
+                file.unlink()
+        if checkpoint:
+            self.saved(checkpoint)
+
+    def run(self, leg: Leg) -> Row:
+        case = self._folder / f"{self._stem}_{leg.last:04d}"
+        targets = case.with_suffix(".SCH")
+        targets.write_text(leg.controls or "-- The deck's history.\n", encoding="utf-8")
+        include = {leg.first: make_keyword("INCLUDE", quote(targets.name))}
+        blocks = self._timeline.schedule(leg.last, include, {leg.last})
+        deck = self._copy.write_case(case.name, blocks, self._restart)
+
+        status = run_command(fill_in(self._command, deck), case.with_suffix(".log"), self._timeout)
+        if status is None:
+            raise self._failure(case, leg, f"was stopped at its time-out of {self._timeout:g} s")
+        if status:
+            raise self._failure(case, leg, describe_exit(status))
+        row = self._last_row(case, leg)
+        if not case.with_suffix(".UNRST").is_file():
+            raise self._failure(case, leg, f"wrote no restart file {case.name}.UNRST")
+        if self._restart and self._restart[0] != BASE_CASE:
+            self._tidy(self._restart[0])
+        self._restart = case.name, leg.last
+        return row
+
+    def restart_case(self) -> str | None:
+        return self._restart[0] if self._restart else None
+
+    def saved(self, checkpoint: Checkpoint) -> None:
+        Checkpoints(self._folder).restore(checkpoint)
+        self._restart = checkpoint.case, checkpoint.report_step
+
+    def close(self) -> None:
+        """Nothing runs between steps."""
+
+    def _last_row(self, case: Path, leg: Leg) -> Row:
+        """Launchers often end with status 0 whatever happened, so the output has to prove itself."""
+        try:
+            row = self._read_hdf5(case) if self._output == "hdf5" else self._read_summary(case)
+        except InputError as error:
+            raise self._failure(case, leg, f"left output that cannot be read ({error})") from None
+        if row is None:
+            raise self._failure(case, leg, f"wrote no {self._output} output for {case.name}")
+        start, end = self._timeline.blocks[0].date, self._timeline.blocks[leg.last].date
+        if row.days < (end - start) / timedelta(days=1) * (1 - 1e-6):  # single precision
+            raise self._failure(case, leg, f"got no further than {show_date(row.date)}")
+        return row
+
+    def _read_summary(self, case: Path) -> Row | None:
+        rows = SummaryTail(case, self._timeline.coupled.deck.units).read()
+        return rows[-1] if rows else None
+
+    def _read_hdf5(self, case: Path) -> Row | None:
+        from adapters.summary.hdf5 import read_hdf5  # h5py is slow to import
+
+        files = {file.suffix.upper(): file for file in self._folder.glob(f"{case.name}.*")}
+        if ".H5" not in files:
+            return None
+        units = self._timeline.coupled.deck.units
+        steps = read_hdf5(files[".H5"], files.get(".SMSPEC"), units, (), {})
+        last = range(len(steps.days))[-1:]
+        return next((Row(steps.header, values) for values in steps.values(last)), None)
+
+    def _failure(self, case: Path, leg: Leg, what: str) -> RunError:
+        log, report = case.with_suffix(".log"), case.with_suffix(".PRT")
+        cause = errors_in(log)
+        if not cause and (cause := errors_in(report)):
+            log = report
+        date = show_date(self._timeline.blocks[leg.first].date)
+        headline = f"{Path(self._command[0]).name} {what} in the step from {date}"
+        return RunError(failure(headline, self._copy.trace(cause or last_lines(log)), log))
+
+    def _tidy(self, case: str) -> None:
+        for file in self._folder.glob(f"{case}.*"):
+            if file.suffix.upper() not in _KEPT_ENDINGS and file.is_file():
+                file.unlink()
