@@ -9,7 +9,6 @@ from coupling.network.model import Array
 from coupling.network.wells import Indices
 
 SCAN = np.linspace(0.0, 1.0, 20) ** 2  # denser at low rates, where lift curves bend
-NEAR_MISS = 1.0  # bar: a scan that falls short by less may have stepped over a narrow stretch
 NEARBY = np.array([0.9, 0.999, 1.0, 1.001, 1.1])  # of a guessed rate
 
 Margin = Callable[[Indices, Array, Array, Array], Array]  # of well, rate, lift gas and pressure
@@ -119,7 +118,7 @@ def highest_rate(
         return rate
     rates = np.clip(guess[at, None] * NEARBY, bottom[at, None], top[at, None])
     margins = margin(well[at, None], rates, lift[at, None], pressure[at, None])
-    near = (margins[:, -1] < 0) & (margins >= 0).any(axis=1)
+    near = (margins[:, -1] < 0) & (margins.max(axis=1) > -1e-3)
     found, at = at[near], at[~near]
     point = (well[found], lift[found], pressure[found])
     rate[found] = _last_edge(margin, *point, rates[near], margins[near])
@@ -135,15 +134,30 @@ def _scan(
     """Rising rates and their margins, a row a well."""
     rates = bottom[:, None] + (top - bottom)[:, None] * SCAN
     margins = margin(well[:, None], rates, lift[:, None], pressure[:, None])
-    for _ in range(2):
-        best = margins.max(axis=1)
-        at = np.flatnonzero((best < 0) & (best > -NEAR_MISS))
+    # A narrow stretch with a margin can hide beside a peak that the scan found just short of it.
+    at, close_rates, close = np.arange(well.size), rates, margins
+    for _ in range(3):
+        hopeful, peak = _hopeful_peaks(close)
+        at, close_rates = at[hopeful], close_rates[hopeful]
         if not at.size:
             break
-        peak = np.clip(margins[at].argmax(axis=1), 1, SCAN.size - 2)
-        rates[at] = np.linspace(rates[at, peak - 1], rates[at, peak + 1], SCAN.size, axis=1)
-        margins[at] = margin(well[at, None], rates[at], lift[at, None], pressure[at, None])
+        rows = np.arange(at.size)
+        ends = close_rates[rows, peak - 1], close_rates[rows, peak + 1]
+        close_rates = np.linspace(*ends, SCAN.size, axis=1)
+        close = margin(well[at, None], close_rates, lift[at, None], pressure[at, None])
+        better = close.max(axis=1) >= np.minimum(margins[at].max(axis=1), 0.0)
+        rates[at[better]], margins[at[better]] = close_rates[better], close[better]
     return rates, margins
+
+
+def _hopeful_peaks(margins: Array) -> tuple[Indices, Indices]:
+    """The rows with a peak, above every rate that lifts, steep enough to pass zero; its place."""
+    inner = margins[:, 1:-1]
+    rise, fall = inner - margins[:, :-2], inner - margins[:, 2:]
+    nothing_lifts = np.maximum.accumulate(margins[:, ::-1], axis=1)[:, ::-1][:, :-2] < 0
+    peaks = (rise >= 0) & (fall >= 0) & (inner + np.maximum(rise, fall) > 0) & nothing_lifts
+    rows = np.flatnonzero(peaks.any(axis=1))
+    return rows, _last(peaks[rows]) + 1
 
 
 def _last_edge(

@@ -18,10 +18,13 @@ class Simulation:
     converged: bool
 
 
-def simulate(day: Day, node: Indices, choke: Array, lift: Array) -> Simulation:
+def simulate(
+    day: Day, node: Indices, choke: Array, lift: Array, near: Array | None = None
+) -> Simulation:
     """Each argument has an entry a well; `choke` is 0 for shut and 1 for wide open.
 
     A well flows where its inflow crosses its outflow stably, and is shut if they do not cross.
+    Of several such crossings it takes the highest, or the one at its rate in `near`, if any.
     No limit is enforced, not even a well's least rate or the Lea-Tighe bound: `audit` names them.
     """
     specs = day.network.wells
@@ -35,11 +38,22 @@ def simulate(day: Day, node: Indices, choke: Array, lift: Array) -> Simulation:
     well = np.flatnonzero(
         np.array(in_service, dtype=bool) & (node != SHUT) & (choke > 0) & (control.top > 1e-9)
     )
-    # Coming down from the rates at the lowest pressure finds the stable crossing, the highest.
     lowest = min(place.pressure for place in day.network.nodes if place.pressure is not None)
-    rate, _ = control.respond(well, lift[well], np.full(well.size, lowest), control.top[well])
-    start = Operation.all_shut(len(specs)).changed(well, node[well], rate, lift[well])
-    return Simulation(*settle(day, start, control))
+    guess = np.zeros(len(specs)) if near is None else near
+    operation = Operation.all_shut(len(specs)).changed(well, node[well], guess[well], lift[well])
+    pressure = np.full(len(day.network.nodes), lowest)
+    converged = True
+    # A well can slip to a lower crossing on the way to the balance, so look again from the top.
+    for attempt in range(3):
+        free = operation.open[guess[operation.open] <= 0]
+        top = control.top[free]
+        highest, _ = control.respond(free, lift[free], pressure[node[free]], top)
+        if attempt and (highest <= operation.rate[free] * 1.01).all():
+            break
+        operation = operation.changed(free, node[free], highest, lift[free])
+        operation, converged = settle(day, operation, control)
+        pressure = day.flows(operation).pressure
+    return Simulation(operation, converged)
 
 
 class _Chokes:
