@@ -31,7 +31,7 @@ def read_text(path: Path) -> str:
             f"{path}: starts as {error.encoding.upper()} text but breaks off at byte "
             f"{error.start}; save it again as UTF-8"
         ) from None
-    text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
+    text = text.rstrip("\x00\x1a") or text  # padding, and the end-of-file mark of DOS
     sample = text[:_SAMPLE]
     if "\x00" in text or len(_CONTROL.findall(sample)) > 1 + len(sample) // 50:
         raise InputError(f"{path}: is a binary file, not text; save or export it as plain text")

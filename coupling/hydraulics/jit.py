@@ -19,11 +19,13 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "arcp", "nsz"},
     "no_cfunc_wrapper": True,
 }
+# Kernels allocate nothing, so they need not count references to the arrays that they are given.
+_KERNEL_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "forceinline": True}
 
 
 def kernel(function: Function) -> Function:
-    """A function for compiled code to call. It allocates nothing, so counts no references."""
-    return cast(Function, numba.njit(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    """A function for compiled code to call."""
+    return cast(Function, numba.njit(**_KERNEL_OPTIONS)(function))
 
 
 def entry_point(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:

@@ -1,0 +1,183 @@
+"""Properties and gradients beside other libraries' and beside measured wells."""
+
+from itertools import product
+from math import exp, log, pi, radians, sin
+
+import numpy as np
+import pytest
+
+from adapters.units import FOOT, INCH, MSCF, PSI, STB
+from benchmarks import measured_wells
+from coupling.hydraulics import blackoil
+from coupling.hydraulics.bank import ConduitBank
+from coupling.hydraulics.conduits import DEFAULT_TUBING_CORRELATION, Pipe, Segment
+from coupling.hydraulics.fluid import Fluid
+from coupling.hydraulics.gradients import (
+    Flow,
+    beggs_brill,
+    darcy_factor,
+    drift_flux,
+    hagedorn_brown,
+)
+from tests.support import DATA, needs_data
+
+fluids = pytest.importorskip("fluids")
+peer = pytest.importorskip("pyrestoolbox")
+
+LIQUID, GAS, LIQUID_VISCOSITY, GAS_VISCOSITY, TENSION = 820.0, 35.0, 2e-3, 1.4e-5, 0.02
+PRESSURE, DIAMETER, ROUGHNESS = 40.0, 0.1, 1.5e-5
+VELOCITIES = list(product(np.geomspace(0.03, 4, 12), np.geomspace(0.1, 20, 12)))
+
+
+def flow(liquid, gas):
+    rough = (ROUGHNESS / DIAMETER / 3.7) ** 1.11
+    return Flow(liquid, gas, LIQUID, GAS, LIQUID_VISCOSITY, log(GAS_VISCOSITY), DIAMETER, rough)
+
+
+def stream(liquid, gas):
+    """The same flow in the terms of `fluids`."""
+    flux = liquid * LIQUID + gas * GAS
+    rates = {"m": flux * pi * DIAMETER**2 / 4, "x": gas * GAS / flux, "D": DIAMETER}
+    return rates | {"rhol": LIQUID, "rhog": GAS, "sigma": TENSION, "P": PRESSURE * 1e5}
+
+
+def test_friction_factor_follows_colebrook_and_poiseuille():
+    for reynolds, roughness in product(np.geomspace(4e3, 1e8, 12), (0, 1e-4, 1e-2)):
+        expected = fluids.friction_factor(reynolds, roughness)
+        found = darcy_factor(reynolds, (roughness / 3.7) ** 1.11)
+        assert found == pytest.approx(expected, rel=0.015)
+    assert darcy_factor(1000.0, 1e-5) == 0.064
+
+
+@pytest.mark.parametrize(("gravity", "celsius"), list(product((0.6, 0.8), (40, 80, 130))))
+def test_gas_properties(gravity, celsius):
+    pvt = blackoil.pvt_factors(Fluid(gas_gravity=gravity), celsius)[0]
+    for bar in (10.0, 30.0, 100.0, 200.0, 350.0):
+        state = {"p": bar / PSI, "sg": gravity, "degf": 1.8 * celsius + 32, "cmethod": "SUT"}
+        z = blackoil.z_factor(pvt, bar, log(bar))
+        assert z == pytest.approx(peer.gas.gas_z(**state), rel=0.035)
+        viscosity = exp(blackoil.log_gas_viscosity(pvt, blackoil.flash(pvt, bar, 0.0, 0.0, 1.0)))
+        assert 1e3 * viscosity == pytest.approx(peer.gas.gas_ug(**state), rel=0.08)
+
+
+@pytest.mark.parametrize(("api", "bar"), list(product((25, 35, 42), (50.0, 120.0, 200.0))))
+def test_oil_properties_are_near_other_correlations(api, bar):
+    pvt = blackoil.pvt_factors(Fluid(api, 0.7), 80)[0]
+    phases = blackoil.flash(pvt, bar, 1.0, 0.0, 1000.0)
+    rs, psia = phases.dissolved_gas * 1000 * STB / MSCF, bar / PSI
+    bubble_point = peer.oil.oil_pbub(
+        api=api, degf=176, rsb=rs, sg_g=0.7, sg_sp=0.7, pbmethod="STAN"
+    )
+    assert psia == pytest.approx(bubble_point, rel=0.15)
+    volume = peer.oil.oil_bo(psia, psia, 176, rs, rs, 141.5 / (131.5 + api), 0.7, 0.7)
+    assert phases.liquid_rate * 86400 == pytest.approx(volume, rel=0.04)
+    viscosity = peer.oil.oil_viso(psia, api, 176, psia, rs)
+    assert 1e3 * blackoil.liquid_viscosity(pvt, phases) == pytest.approx(viscosity, rel=0.45)
+
+
+@pytest.mark.parametrize("bar", [2.0, 60.0, 140.0, 400.0])
+def test_a_flash_conserves_mass(bar):
+    phases = blackoil.flash(blackoil.pvt_factors(Fluid(), 70)[0], bar, 100.0, 50.0, 8000.0)
+    mass = phases.liquid_rate * phases.liquid_density + phases.gas_rate * phases.gas_density
+    assert mass * 86400 == pytest.approx(100 * 849 + 50 * 1049 + 8000 * 0.8562, rel=1e-3)
+
+
+@pytest.mark.parametrize("angle", [0, 5, 45, 90, -5, -60])
+def test_beggs_brill_agrees_with_fluids(angle):
+    swing = sin(radians(1.8 * angle))
+    differences = []
+    for liquid, gas in VELOCITIES:
+        density, friction = beggs_brill(flow(liquid, gas), TENSION, swing - swing**3 / 3)
+        holdup, share = (density - GAS) / (LIQUID - GAS), liquid / (liquid + gas)
+        if not 0.1 * share < holdup < 1 - 0.2 * (1 - share):
+            continue  # `fluids` lets the holdup leave the range 0 to 1
+        weight = 9.80665 * sin(radians(angle))
+        expected = fluids.Beggs_Brill(
+            **stream(liquid, gas),
+            mul=LIQUID_VISCOSITY,
+            mug=GAS_VISCOSITY,
+            angle=angle,
+            roughness=ROUGHNESS,
+            acceleration=False,
+        )
+        scale = abs(density * weight) + friction
+        differences.append(abs(density * weight + friction - expected) / scale)
+    # Haaland's friction is within 1.5% of Colebrook's. The last tenth lie in the blends.
+    assert len(differences) > 70
+    assert np.quantile(differences, 0.9) < 0.02
+
+
+@pytest.mark.parametrize("angle", [0, 30, 90, -30])
+def test_drift_flux_holdup_agrees_with_fluids(angle):
+    for liquid, gas in VELOCITIES:
+        density, _ = drift_flux(flow(liquid, gas), TENSION, PRESSURE, sin(radians(angle)))
+        published = 1 - fluids.Woldesemayat_Ghajar(**stream(liquid, gas), angle=angle)
+        no_slip = liquid / (liquid + gas)
+        tolerance = 1e-9 if published > no_slip + 0.025 else 0.007
+        holdup = (density - GAS) / (LIQUID - GAS)
+        assert holdup == pytest.approx(max(published, no_slip), abs=tolerance)
+
+
+def test_hagedorn_brown_agrees_with_pyrestoolbox():
+    """On the same fluid properties, which the two libraries' traverses do not share."""
+    from pyrestoolbox.nodal.nodal import _hb_gradient_gas
+
+    pound, area = 0.45359237, pi * DIAMETER**2 / 4
+    differences = []
+    for liquid, gas in VELOCITIES:
+        state = {
+            "v_sl": liquid / FOOT,
+            "v_sg": gas / FOOT,
+            "lambda_l": liquid / (liquid + gas),
+            "rho_l": LIQUID / pound * FOOT**3,
+            "rho_g": GAS / pound * FOOT**3,
+            "mflow_l": liquid * LIQUID * area / pound,
+            "mflow_g": gas * GAS * area / pound,
+            "mu_l": 1e3 * LIQUID_VISCOSITY,
+            "mu_g": 1e3 * GAS_VISCOSITY,
+            "sigma": 1e3 * TENSION,
+            "p_avg": PRESSURE / PSI,
+            "diam_ft": DIAMETER / FOOT,
+            "tid": DIAMETER,
+            "rough": ROUGHNESS,
+            "theta": pi / 2,
+            "ql_loc": 1,
+            "injection": False,
+        }
+        density, friction = hagedorn_brown(flow(liquid, gas), TENSION, PRESSURE, 1.0)
+        expected = _hb_gradient_gas(state) * PSI * 1e5 / FOOT
+        difference = (density * 9.80665 + friction) / expected - 1
+        holdup = (density - GAS) / (LIQUID - GAS)
+        slip = gas / (1 - holdup) - liquid / holdup
+        # Ours is heavier only where the charts would have the gas slip less than a bubble does.
+        assert -0.01 < difference < 0.04 or (difference > 0 and slip == pytest.approx(0.244, 0.04))
+        differences.append(difference)
+    assert abs(np.median(differences)) < 0.005
+
+
+@pytest.mark.parametrize("correlation", ["no-slip", "beggs-brill", "hagedorn-brown", "drift-flux"])
+def test_a_dry_gas_well_agrees_with_pyrestoolbox(correlation):
+    pipe = Pipe((Segment(9000 * FOOT, 9000 * FOOT, 2.992 * INCH),), 100, 40, correlation)
+    completion = peer.nodal.Completion(2.992, 9000, 104, 212)
+    for psia, mscf in product((300, 2000), (1000, 5000, 20000)):
+        expected = peer.nodal.fbhp(psia, completion, "HB", "gas", qg_mscfd=mscf, gsg=0.7)
+        found = ConduitBank([pipe]).inlet_pressure([0], [psia * PSI], [0], [0], [mscf * MSCF], [0])
+        assert found[0] / PSI == pytest.approx(expected, rel=0.015)
+
+
+def test_the_default_for_a_wet_gas_well_is_near_gray():
+    pipe = Pipe((Segment(2500, 2500, 0.1),), 90, 50, DEFAULT_TUBING_CORRELATION)
+    completion = peer.nodal.Completion(0.1 / INCH, 2500 / FOOT, 122, 194)
+    for gas, ratio in product((2e5, 5e5, 1e6), (1e-5, 1e-4)):
+        rates = {"qg_mscfd": gas / MSCF, "qw_bwpd": gas * ratio / STB}
+        gray = PSI * peer.nodal.fbhp(40 / PSI, completion, "GRAY", "gas", gsg=0.7, **rates)
+        found = ConduitBank([pipe]).inlet_pressure([0], [40], [0], [gas * ratio], [gas], [0])
+        assert gray < found[0] < 1.2 * gray
+
+
+@needs_data
+def test_the_default_is_within_six_percent_of_measured_wells():
+    wells = measured_wells.load(DATA / "measured" / "flowing_bhp_206.csv")
+    errors = measured_wells.relative_errors(wells, DEFAULT_TUBING_CORRELATION, gas_gravity=0.8)
+    assert len(errors) == 206
+    assert abs(errors).mean() <= 0.06
