@@ -98,6 +98,11 @@ class Solver:
             return self._run()
         return solution
 
+    def fix(self, columns: Indices, values: Array) -> Solution | None:
+        """The last LP again, with these columns held at these values."""
+        self._highs.changeColsBounds(columns.size, columns.astype(np.int32), values, values)
+        return self._run()
+
     def row_price_when_eased(self, row: int, upper: float, ease: float) -> float:
         """The price of a row of the last LP just above its bound, where duals can be ambiguous."""
         self._highs.changeRowBounds(row, -inf, upper + ease)

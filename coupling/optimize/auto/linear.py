@@ -1,0 +1,87 @@
+"""The shared part of the network, linearised as rows of a program, and the scales it needs."""
+
+from math import inf
+
+import numpy as np
+
+from coupling.network.day import Day, Operation
+from coupling.network.gathering import Flows
+from coupling.network.model import Array
+from coupling.network.wells import GAS, LIFT, OIL, STREAMS, WATER, Indices
+from coupling.optimize.program import Program, Solution
+
+TIE_BREAK = 2e-6  # what an sm3 of free lift gas costs, in sm3 of oil: enough to settle ties
+LIMIT_PENALTY = 300.0  # field values for a limit broken by its own size
+LIMIT_CLEARANCE = 2e-9  # keeps round-off on the allowed side of a limit
+
+
+class Scales:
+    """Sizes that bring a day's programs near unity, and prices with the tie on lift gas broken."""
+
+    def __init__(self, day: Day) -> None:
+        self.prices = day.prices.copy()
+        tie = TIE_BREAK * (abs(day.prices[OIL]) + 100 * abs(day.prices[GAS]))
+        self.prices[LIFT] = min(self.prices[LIFT], -tie)
+        well = np.flatnonzero(day.available)
+        sizes = day.wells.streams(well, day.top_rate[well], day.max_lift[well])
+        typical = sizes.sum(axis=0) / max(well.size, 1) / 3
+        liquid, gas = typical[OIL] + typical[WATER], typical[GAS] + typical[LIFT]
+        self.stream = np.maximum([liquid, liquid, gas, gas], [1.0, 1.0, 100.0, 100.0])
+        self.value = max(float(typical @ np.abs(self.prices)), 1e-12) / 100
+        self.field = 100.0 * max(well.size, 1)  # about the whole field, in units of `value`
+
+    def merit(self, day: Day, operation: Operation) -> float:
+        return float(day.streams(operation).sum(axis=0) @ self.prices)
+
+
+class NetworkRows:
+    """Pressures and shared limits, linear in the change of each node's feed.
+
+    The program's objective is the change in merit, in units of `scales.value`. With `absolute`,
+    wells put in their whole streams; without it, the change in them.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        day: Day,
+        scales: Scales,
+        feed: Array,
+        flows: Flows,
+        excess: Array,
+        step: float,
+        absolute: bool = False,
+    ) -> None:
+        self._program, self._scales = program, scales
+        slopes = day.gathering.slopes(feed, flows, step)
+        size = np.tile(scales.stream, len(feed))
+        worth = np.broadcast_to(scales.prices * scales.stream / scales.value, feed.shape)
+        change = program.columns(worth, -inf, inf)
+        already = -feed / scales.stream * absolute
+        self._feed_rows = program.rows(already, already)
+        program.add(self._feed_rows, change, 1.0)
+
+        nodes = np.zeros(len(feed))
+        self.pressure_change = program.columns(nodes, -inf, inf)
+        self.pressure_rows = program.rows(nodes, nodes)
+        program.add(self.pressure_rows, self.pressure_change, -1.0)
+        self._add_sparse(self.pressure_rows, change.ravel(), slopes.pressure * size)
+
+        self.room = -excess - LIMIT_CLEARANCE * (day.shared.bound > 0)
+        self.limit_rows = program.rows(-inf, self.room)
+        self._add_sparse(self.limit_rows, change.ravel(), day.shared.excess_slopes(slopes) * size)
+        self.overruns = program.columns(-LIMIT_PENALTY * scales.field, 0 * self.room, inf)
+        program.add(self.limit_rows, self.overruns, -1.0)
+
+    def feed(self, columns: Indices, node: Indices, streams: Array) -> None:
+        """Each column puts `streams[..., stream]` into its node."""
+        rows = self._feed_rows[node[..., None], np.arange(STREAMS)]
+        self._program.add(rows, columns[..., None], -streams / self._scales.stream)
+
+    def feed_prices(self, solution: Solution) -> Array:
+        """[node, stream]: the worth of one more sm3/d there, net of limits and back-pressure."""
+        return solution.row_prices[self._feed_rows] * self._scales.value / self._scales.stream
+
+    def _add_sparse(self, rows: Indices, columns: Indices, matrix: Array) -> None:
+        row, column = np.nonzero(matrix)
+        self._program.add(rows[row], columns[column], matrix[row, column])

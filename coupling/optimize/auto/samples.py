@@ -1,0 +1,62 @@
+"""The corners of what each well can do on each of its routes."""
+
+from dataclasses import dataclass, fields
+from math import inf
+
+import numpy as np
+
+from coupling.network.day import Day, Operation
+from coupling.network.model import Array
+from coupling.network.wells import Indices
+from coupling.optimize.auto.tables import LiftTables
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """A well may run at any blend of its route's samples."""
+
+    route: Indices
+    well: Indices
+    node: Indices
+    rate: Array
+    lift: Array
+    pressure: Array
+    streams: Array
+
+    def only(self, keep: np.ndarray) -> "Samples":
+        return Samples(*(getattr(self, column.name)[keep] for column in fields(self)))
+
+
+def sample(day: Day, tables: LiftTables, pressure: Array, levels: Array) -> Samples:
+    facilities = day.facilities
+    routes = np.flatnonzero(day.available[facilities.route_well])
+    is_fixed = np.array([node.pressure is not None for node in day.network.nodes])
+    at, level = np.nonzero(~is_fixed[facilities.route_node[routes], None] | (levels == 1.0))
+    route = routes[at]
+    against = pressure[facilities.route_node[route]] * levels[level]
+    ranges = tables.ranges(facilities.route_well[route], against)
+    rates = np.stack([ranges.high, ranges.low])
+    distinct = np.ones(ranges.lift.shape, dtype=bool)
+    distinct[:, 1:] = np.diff(ranges.lift) > 0
+    keep = np.stack([ranges.high > 0, ranges.low < ranges.high]) & distinct
+    # A low corner that less lift gas also reaches is of no use.
+    lowest = np.minimum.accumulate(np.where(ranges.high > 0, ranges.low, inf), axis=1)
+    keep[1, :, 1:] &= ranges.low[:, 1:] < 0.98 * lowest[:, :-1]
+    _, entry, column = np.nonzero(keep)
+    route, rate, lift = route[entry], rates[keep], ranges.lift[entry, column]
+    well = facilities.route_well[route]
+    streams = day.wells.streams(well, rate, lift)
+    return Samples(route, well, facilities.route_node[route], rate, lift, against[entry], streams)
+
+
+def busy_feed(day: Day, operation: Operation) -> Array:
+    """The operation's feed, with a typical well on each idle node: idle lines tell nothing."""
+    feed = day.feed(operation)
+    well, node = day.facilities.route_well, day.facilities.route_node
+    idle = ~day.gathering.flows(feed).throughput.any(axis=1)
+    at = np.flatnonzero(day.available[well] & idle[node])
+    typical = day.wells.streams(
+        well[at], 0.3 * day.max_rate[well[at]], 0.3 * day.max_lift[well[at]]
+    )
+    np.add.at(feed, node[at], typical / np.bincount(node[at])[node[at], None])
+    return feed

@@ -1,0 +1,86 @@
+"""One day's search over open wells and routes, each choice judged on the true curves."""
+
+from math import inf
+
+import numpy as np
+
+from coupling.network.day import Day, Operation
+from coupling.optimize.auto.linear import Scales
+from coupling.optimize.auto.moves import Move, priced_moves
+from coupling.optimize.auto.polish import Candidate, Polisher
+from coupling.optimize.auto.proposals import Proposer
+from coupling.optimize.auto.tables import LiftTables
+from coupling.optimize.method import Deadline
+from coupling.optimize.program import Solver
+
+WIDE, ROUGH = 0.2, 5e-3  # first and last radius when a choice is tried
+WORTHWHILE = 2e-5  # the relative gain for which a plan is changed
+MODEL_ERROR = 0.01  # a proposal that looks this much worse may still be better
+
+
+class Search:
+    def __init__(self, day: Day, tables: LiftTables, solver: Solver, deadline: Deadline) -> None:
+        self.day, self._tables, self._deadline = day, tables, deadline
+        self._scales = Scales(day)
+        self._polisher = Polisher(day, self._scales, solver, deadline)
+        self.best: Candidate | None = None
+        self._tried: dict[bytes, np.ndarray] = {}
+
+    def begin_cold(self) -> None:
+        """Find the pressures by a few relaxed solves, for the first proposal to start from."""
+        around = Operation.all_shut(self.day.wells.count)
+        for _ in range(3):
+            if self._deadline.passed or not (relaxed := self._proposer(around).relaxed()):
+                break
+            around = relaxed.operation
+        self.consider(around)
+
+    def consider(self, start: Operation, radius: float = WIDE) -> bool:
+        """Polish `start`, and keep it if it is the best so far."""
+        best = self.best
+        to_beat = best.merit if best and not best.unmet else -inf
+        found = self._polisher.polish(start, radius, ROUGH, to_beat)
+        self._tried[start.node.tobytes()] = start.node
+        if found is None:
+            return False
+        self._tried[found.operation.node.tobytes()] = found.operation.node
+        if found.beats(best, WORTHWHILE):
+            self.best = found
+        return self.best is found
+
+    def follow_proposals(self, patience: int) -> None:
+        """Try the coarse model's best untried choices until `patience` of them fail in a row."""
+        proposer, failures = None, 0
+        while failures < patience and not self._deadline.passed:
+            best = self.best
+            around = best.operation if best else Operation.all_shut(self.day.wells.count)
+            proposer = proposer or self._proposer(around)
+            proposal = proposer.best(self._tried.values())
+            if proposal is None:
+                return
+            if best and not best.unmet and proposal.merit < best.merit * (1 - MODEL_ERROR):
+                return
+            if self.consider(proposal.operation):
+                proposer, failures = None, 0
+            else:
+                failures += 1
+
+    def moves(self, wide: bool) -> list[Move]:
+        return priced_moves(self.day, self._tables, self.best, wide) if self.best else []
+
+    def try_moves(self, moves: list[Move]) -> bool:
+        improved = False
+        for move in moves:
+            if self.best is None or self._deadline.passed:
+                break
+            improved |= self.consider(move.applied_to(self.best.operation))
+        return improved
+
+    def refine(self, precision: float) -> None:
+        if self.best:
+            found = self._polisher.polish(self.best.operation, 4 * ROUGH, precision)
+            if found and not self.best.beats(found):
+                self.best = found
+
+    def _proposer(self, around: Operation) -> Proposer:
+        return Proposer(self.day, self._scales, self._tables, around, self._deadline)

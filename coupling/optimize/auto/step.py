@@ -1,0 +1,113 @@
+"""One trust-region LP: the best small change to the open wells' rates and lift gas."""
+
+from collections.abc import Callable
+from math import inf
+
+import numpy as np
+
+from coupling.network.day import Day, Operation
+from coupling.network.model import Array
+from coupling.network.wells import LIFT, STREAMS
+from coupling.optimize.auto.linear import NetworkRows, Scales
+from coupling.optimize.program import Program, Solution
+
+MOVE_COST = 1e-5  # among equal plans, stay
+BAR_PENALTY = 1.0  # field values for each bar that a well lacks
+RATE, GAS_LIFT = 0, 1  # the two controls
+DIRECTIONS = np.array([1.0, -1.0])[:, None]
+
+
+class Point:
+    """An operation with its true pressures and margins. Arrays run over the open wells."""
+
+    def __init__(self, day: Day, operation: Operation) -> None:
+        self.day, self.operation = day, operation
+        self.well = well = operation.open
+        self.node = operation.node[well]
+        self.controls = np.array([operation.rate[well], operation.lift[well]])
+        self.lower = np.array([day.min_rate[well], day.min_lift[well]])
+        self.upper = np.array([day.max_rate[well], day.max_lift[well]])
+        # What a radius is a fraction of.
+        floor = np.array([0.03 * day.top_rate[well], 0.15 * day.max_lift[well] + 1e-9])
+        self.size = np.maximum(self.controls, floor)
+        self.feed = day.feed(operation)
+        self.flows = day.gathering.flows(self.feed)
+        self.pressure = self.flows.pressure[self.node]
+        self.margin = day.wells.margin(well, *self.controls, self.pressure)
+        self.stability = day.wells.stability(well, *self.controls, self.pressure)
+        self.excess = day.shared.excess(self.flows)
+        lacking = np.where(day.wells.has_choke[well], -self.margin, np.abs(self.margin))
+        self.shortfall = np.maximum(np.maximum(lacking, -self.stability), 0.0)  # bar
+
+
+class Step:
+    """Each control moves up or down by its own secant over `radius[control, well]`.
+
+    The two secants carry a curve's bend, so a well near its optimum stays where it is.
+    """
+
+    def __init__(self, point: Point, scales: Scales, radius: Array) -> None:
+        self.point, self.program = point, Program()
+        day, well, program = point.day, point.well, self.program
+        room = np.stack([point.upper - point.controls, point.controls - point.lower], axis=1)
+        # [control, direction, well], as fractions of the size
+        self.reach = np.clip(room / point.size[:, None], 0.0, radius[:, None])
+        self._span = np.maximum(self.reach, 1e-12)
+        spread = float(np.clip(radius.max(initial=0.0) / 2, 1e-5, 0.05))
+        self.network = NetworkRows(
+            program, day, scales, point.feed, point.flows, point.excess, spread
+        )
+        self.moves = program.columns(-MOVE_COST, 0.0, self.reach)
+
+        ends = point.controls[:, None] + DIRECTIONS * self.reach * point.size[:, None]
+        rate, lift = point.controls
+        streams = np.zeros((2, 2, well.size, STREAMS))
+        here = day.wells.streams(well, rate, lift)
+        change = day.wells.streams(well, ends[RATE], lift) - here
+        streams[RATE] = change / self._span[RATE, ..., None]
+        streams[GAS_LIFT, ..., LIFT] = DIRECTIONS * point.size[GAS_LIFT] * day.wells.uptime[well]
+        self.network.feed(self.moves, point.node, streams)
+
+        self._nudge = spread * point.pressure
+        self._probes = np.empty((3, 5, well.size))
+        self._probes[:] = np.array([rate, lift, point.pressure])[:, None]
+        self._probes[RATE, :2], self._probes[GAS_LIFT, 2:4] = ends
+        self._probes[2, 4] += self._nudge
+        self._useful = np.vstack([self.reach.reshape(4, -1) > 1e-9, np.ones(well.size, bool)])
+
+        penalty = -BAR_PENALTY * scales.field
+        exact = ~day.wells.has_choke[well]
+        self.shortfalls = program.columns(np.full((3, well.size), penalty), 0.0, inf)
+        self._margin_rows = program.rows(-point.margin, np.where(exact, -point.margin, inf))
+        self._constrain(self._margin_rows, day.wells.margin, point.margin, True, exact)
+        program.add(self._margin_rows, self.shortfalls[:2], DIRECTIONS)
+        near = point.stability < 1.0 + 100.0 * radius.max(axis=0, initial=0.0)
+        rows = program.rows(np.where(near, -point.stability, -inf), inf)
+        self._constrain(rows, day.wells.stability, point.stability, near, False)
+        program.add(rows, self.shortfalls[2], 1.0)
+
+    def taken(self, solution: Solution) -> Array:
+        """[control, well]: the signed move, as a fraction of the size."""
+        moves = np.clip(solution.values[self.moves], 0.0, self.reach)
+        return moves[:, 0] - moves[:, 1]
+
+    def _constrain(
+        self,
+        rows: np.ndarray,
+        function: Callable[..., Array],
+        here: Array,
+        wanted: np.ndarray | bool,
+        straight: np.ndarray | bool,
+    ) -> None:
+        point = self.point
+        probe, at = np.nonzero(self._useful & wanted)
+        change = np.zeros((5, point.well.size))
+        if at.size:
+            change[probe, at] = function(point.well[at], *self._probes[:, probe, at]) - here[at]
+        slope = change[:4].reshape(2, 2, -1) / self._span
+        # An LP would gain from moving both ways at once on a convex bend: use one slope there.
+        central = (change[[0, 2]] - change[[1, 3]]) / self._span.sum(axis=1)
+        one_slope = (slope.sum(axis=1) > 0) | straight
+        slope = np.where(one_slope[:, None], central[:, None] * DIRECTIONS, slope)
+        self.program.add(rows, self.moves, slope)
+        self.program.add(rows, self.network.pressure_change[point.node], change[4] / self._nudge)
