@@ -10,6 +10,7 @@ from adapters.errors import InputError
 from adapters.units import METRIC, UNIT_SETS, UnitSet
 from coupling.scenario.paths import locate
 from coupling.scenario.problems import Problems, suggest
+from coupling.scenario.schema.conduits import PIPE_KEYS
 from coupling.scenario.schema.reservoir import KEYS_OF_TYPE
 from coupling.scenario.tree import Items, Map, Node, Null, Scalar, from_python, merge
 from coupling.scenario.yaml_reader import read_yaml
@@ -24,14 +25,10 @@ _SHORTHANDS = {
     "tubing": "segments",
     "flowline": "segments",
 }
-_PIPE_SETTINGS = {
-    *("diameter", "roughness", "correlation", "gravity_factor", "friction_factor"),
-    *("inlet_temperature", "outlet_temperature"),
-}
 # Ways to say the same thing: choosing one sets aside the others that are inherited.
 _RIVALS: tuple[tuple[set[str], ...], ...] = (
     ({"tubing"}, {"vfp"}, {"curve"}),
-    ({"length", "rise", "segments", *_PIPE_SETTINGS}, {"vfp"}, {"table"}),
+    ({"rise", "segments", *PIPE_KEYS}, {"vfp"}, {"table"}),
     ({"wor"}, {"water_cut"}),
     ({"pi"}, {"a", "b"}),
     ({"end"}, {"days"}),
@@ -49,6 +46,8 @@ class Merged:
 
 def read_layers(path: Path, overrides: Mapping[str, Any] | None, problems: Problems) -> Merged:
     layers = _extends_chain(path, problems)[::-1]
+    for base in layers[:-1]:
+        base.pop("name", None)  # or two scenarios would look alike in a comparison
     if overrides:
         top = from_python(overrides)
         assert isinstance(top, Map)

@@ -1,6 +1,5 @@
 """Numbers as people type them: 2e5, 1,5, 1 500 000, 1.5D3, 2 7/8."""
 
-import math
 import re
 from typing import Literal
 
@@ -32,8 +31,8 @@ def split_number(text: str, decimal: DecimalMark | None = None) -> tuple[float, 
         digits = _without_grouping(found["digits"], decimal)
         value = float(f"{found['sign']}{digits}e{found['exponent'] or 0}")
         rest = text[found.end() :]
-    elif re.fullmatch(r"[+-]?\.?(nan|inf|infinity)", text, re.IGNORECASE):
-        value = math.nan
+    elif re.fullmatch(r"\+?\.?inf(inity)?", text, re.IGNORECASE):
+        raise ValueError(f"'{text}' is not a finite number; for no limit, write null")
     else:
         raise ValueError(f"'{shorten(text)}' is not a number")
     if not abs(value) < 1e30:

@@ -93,4 +93,6 @@ def to_metric(text: str, kind: Kind, units: UnitSet = METRIC) -> tuple[float, bo
     if currency:
         unit = f"${unit}" if unit or kind not in (LIQUID_PRICE, GAS_PRICE) else ""
     scale, zero = kind.converter(unit or kind.label(units))
+    if unit and scale != 1:  # so that 95% is 0.95 to the last digit
+        return float(f"{number * scale + zero:.15g}"), False
     return number * scale + zero, not unit

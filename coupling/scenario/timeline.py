@@ -28,8 +28,10 @@ class Event:
 
     def span(self, start: datetime) -> tuple[datetime, datetime]:
         begin = _date(self.when, start)
-        until = self.until or self.length or datetime.max
-        end = _date(until, begin if self.length else start)
+        if self.until is not None:
+            end = _date(self.until, start)
+        else:
+            end = _date(self.length, begin) if self.length else datetime.max
         if end <= begin:
             raise InputError(self.place.describe(f"ends on {end}, not after it begins on {begin}"))
         return begin, end
@@ -100,7 +102,8 @@ class _State:
             for target, settings in event.changes.items():
                 self._in_force[target][index] = settings
                 touched.add(target)
-        return any([self._rebuild(target) for target in touched])  # noqa: C419 (all must run)
+        changed = [target for target in touched if self._rebuild(target)]
+        return bool(changed)
 
     def _rebuild(self, target: Target) -> bool:
         settings = {k: v for layer in self._in_force[target].values() for k, v in layer.items()}

@@ -40,6 +40,7 @@ _WORDS = {
     **_words("mpa mpaa", 10, pressure=1),
     **_words("mpag", 10, ATMOSPHERE, pressure=1),
     **_words("atm atma", ATMOSPHERE, pressure=1),
+    **_words("ksc", 0.980665, pressure=1),  # kgf/cm2
     **_words("sm3 m3 scm rm3", 1, volume=1),
     **_words("ksm3 kscm e3m3 e3sm3", 1e3, volume=1),
     **_words("mmsm3 mmscm e6m3 e6sm3", 1e6, volume=1),
@@ -91,6 +92,7 @@ def parse_unit(text: str) -> TypedUnit:
     plain = re.sub(r"(?i)\bdeg(?:rees?)?[ _]*(?=[cfr]\b|api)", "deg", plain)
     plain = re.sub(r"(?i)\b(bar|psi|[km]pa) ?\(?([ag])\b\)?", r"\1\2", plain)
     plain = re.sub(r"(?i)(m|ft)\^3", r"\g<1>3", re.sub(r"(?i)\bper\b", "/", plain))
+    plain = re.sub(r"(?i)\bkgf?/cm\^?2", "ksc", plain)
     tokens = _TOKEN.findall(plain)[::-1]
     if not 0 < len(tokens) <= 20:
         raise ValueError("that is not a unit")

@@ -20,6 +20,7 @@ from coupling.scenario.context import Context
 from coupling.scenario.measured.line_table import read_line_table
 from coupling.scenario.problems import listing
 from coupling.scenario.schema.conduits import (
+    PIPE_KEYS,
     LineSegmentKeys,
     PipeKeys,
     TableKeys,
@@ -45,7 +46,7 @@ def build_line(
     keys: WellFlowlineKeys, inlet: str, outlets: list[str], fluid: Fluid, context: Context
 ) -> Conduit | None:
     """`inlet` names the temperature at its start; `outlets` are the nodes that it may end at."""
-    shape = next((key for key in ("segments", "length", "rise", "diameter") if keys.has(key)), "")
+    shape = next((key for key in ("segments", "rise", *PIPE_KEYS) if keys.has(key)), "")
     keys.at_most_one(context.problems, "vfp", "table", shape)
     if keys.vfp:
         conduit = build_table(keys.vfp, fluid, context)

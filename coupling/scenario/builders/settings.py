@@ -104,7 +104,9 @@ def _gas_lift(keys: WellSettingsKeys, well: Well, context: Context) -> dict[str,
         context.problems.add(place, f"{obstacle}; remove the gas lift with 'gas_lift: null'")
     if most and rates.get("min", 0.0) > most:
         context.problems.add(place, f"'min' is above the most, {context.show(most, GAS_RATE)}")
-    settings = {"max_lift_gas": most} if lift is True or "max" in rates else {}
+    if lift is True:
+        return {"max_lift_gas": most, "min_lift_gas": well.min_lift_gas}
+    settings = {"max_lift_gas": most} if "max" in rates else {}
     return settings | ({"min_lift_gas": rates["min"]} if "min" in rates else {})
 
 

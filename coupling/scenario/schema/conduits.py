@@ -131,6 +131,9 @@ class PipeKeys(Section):
     outlet_temperature: t.Temperature | None = key("Downstream. Default: from `temperatures`.")
 
 
+PIPE_KEYS = tuple(key for key in PipeKeys.model_fields if key not in Section.model_fields)
+
+
 class TubingKeys(PipeKeys):
     """A well's tubing. A list alone stands for `segments`."""
 

@@ -1,0 +1,53 @@
+from textwrap import dedent
+
+import pytest
+
+from adapters.errors import InputError
+from coupling.scenario.load import load_scenario
+
+BASE = """\
+units: metric
+separators:
+  SEP: {pressure: 20, limits: {water: 900}}
+manifolds: [M1]
+flowlines:
+  L1: {from: M1, to: SEP, length: 1500, diameter: 0.15}
+wells:
+  P1:
+    to: M1
+    tubing: {length: 1200, depth: 1000, diameter: 0.1}
+    gas_lift: {max: 200000}
+    inflow: {pressure: 120, pi: 18, gor: 70, wor: 0.3}
+"""
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, text):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text if isinstance(text, bytes) else dedent(text).encode())
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def base(write):
+    return write("base.yaml", BASE)
+
+
+@pytest.fixture
+def load(write, base):
+    """Loads the text as a file that extends a one-well scenario."""
+    return lambda text: load_scenario(write("case.yaml", dedent(text) + "\nextends: base.yaml\n"))
+
+
+@pytest.fixture
+def problems(load):
+    def problems_of(text):
+        with pytest.raises(InputError) as caught:
+            load(text)
+        return caught.value.problems
+
+    return problems_of
