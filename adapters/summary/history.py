@@ -164,7 +164,7 @@ def explain_missing(state: WellState, phase: Phase) -> str:
     if "pressure" in missing or index_field in missing:
         rate = getattr(state, f"{phase}_rate")
         keywords = ["WBHP"] * (state.bhp is None) + [f"W{phase[0].upper()}PR"] * (rate is None)
-        hints = "" if keywords else f", or give the well's `blocks`, `region` or `{index_field}`"
+        hints = "" if keywords else ", or give the well's `blocks`, `region` or `pi`"
         if state.pressure is not None and state.bhp is not None and rate:
             cause = f"{state.sources['pressure']} is not clearly above WBHP, so "
         else:

@@ -11,10 +11,11 @@ from adapters.protocol import Outline, Phase, ReservoirState, Targets, WellState
 from adapters.summary.case import Case, show_date
 from adapters.summary.history import WellHistory, explain_missing, missing_fields
 from adapters.summary.row import Row
-from adapters.summary.source import SummarySource
+from adapters.summary.source import SummarySource, WellHints
 from adapters.summary.wells import INFLOW_FIELDS, is_injector
 from adapters.units import UNIT_SETS
 
+_NAME_LENGTH = 8
 _TOTALS = ("oil_total", "water_total", "gas_total")
 
 
@@ -25,10 +26,9 @@ class Playback:
         units = UNIT_SETS[source.units] if source.units else None
         self.case = Case(source.case, units, source.well_order, source.keyword_wells)
         self._source = source
-        self._history = WellHistory(self.case, wells, source.wells)
         for header in self.case.headers:
             header.known_units()
-        self._check_names()
+        self._history = WellHistory(self.case, wells, self._matched_hints(wells))
 
     def outline(self, start: datetime | None) -> Outline:
         first = min(self._first_steps.values(), default=0)
@@ -81,19 +81,29 @@ class Playback:
         )
         return ReservoirState(date, wells, (note,) if averaged else ())
 
-    def _check_names(self) -> None:
-        known, problems = self.case.wells, []
-        for name in self._history.wells:
-            wanted = self._history.name_in_case(name)
-            if wanted not in known:
+    def _matched_hints(self, wells: Mapping[str, Phase]) -> dict[str, WellHints]:
+        """Each well's hints, with the name that it has in the case."""
+        hints = {name: self._source.wells.get(name, WellHints()) for name in wells}
+        known, problems = set(self.case.wells), []
+        owners: dict[str, str] = {}
+        for name, hint in hints.items():
+            wanted = hint.name or name
+            found = wanted if wanted in known else wanted[:_NAME_LENGTH].rstrip()
+            if found not in known:
                 upper = {well.upper(): well for well in known}
                 close = get_close_matches(wanted.upper(), upper, n=1)
-                advice = (
-                    f"did you mean {upper[close[0]]}?" if close else "add WOPR to SUMMARY for it"
+                advice = f"did you mean {upper[close[0]]}?" if close else "add WOPR to SUMMARY"
+                problems.append(f"has no vectors of well {wanted}; {advice}")
+            elif owners.setdefault(found, name) != name:
+                problems.append(f"{owners[found]} and {name} would both be its well {found}")
+            elif found != wanted:
+                self.case.notes.append(
+                    f"well {name} is read as {found}: simulators cut names to eight characters"
                 )
-                problems.append(f"{self._source.case}: has no vectors of well {wanted}; {advice}")
+            hints[name] = replace(hint, name=found)
         if problems:
-            raise InputError(*problems)
+            raise InputError(*(f"{self._source.case}: {problem}" for problem in problems))
+        return hints
 
     @cached_property
     def _first_steps(self) -> dict[str, int]:
