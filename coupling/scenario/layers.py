@@ -8,6 +8,7 @@ from typing import Any
 
 from adapters.errors import InputError
 from adapters.units import METRIC, UNIT_SETS, UnitSet
+from coupling.scenario.pasted import narrow
 from coupling.scenario.paths import locate
 from coupling.scenario.problems import Problems, suggest
 from coupling.scenario.schema.conduits import PIPE_KEYS
@@ -101,11 +102,12 @@ def _unit_sets(layers: list[Map], problems: Problems) -> tuple[UnitSet, dict[Pat
     by_file: dict[Path | None, UnitSet] = {}
     for layer in layers:
         if not isinstance(name := layer.get("units"), Null | None):
-            if not isinstance(name, Scalar) or name.strip().lower() not in UNIT_SETS:
+            word = narrow(name).strip().lower() if isinstance(name, Scalar) else ""
+            if word not in UNIT_SETS:
                 # Every bare number would be misread, so further problems would be noise.
-                problems.add(name.place, f"is not a unit set{suggest(str(name), UNIT_SETS)}")
+                problems.add(name.place, f"is not a unit set{suggest(word, UNIT_SETS)}")
                 problems.raise_if_any()
-            units = UNIT_SETS[str(name).strip().lower()]
+            units = UNIT_SETS[word]
             if not stated and layer is not layers[0] and units is not METRIC:
                 problems.add(
                     layers[0].place,

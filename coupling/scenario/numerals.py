@@ -3,6 +3,7 @@
 import re
 from typing import Literal
 
+from coupling.scenario.pasted import narrow
 from coupling.scenario.problems import shorten
 
 DecimalMark = Literal[".", ","]
@@ -20,7 +21,7 @@ def split_number(text: str, decimal: DecimalMark | None = None) -> tuple[float, 
 
     `decimal` settles 1,500 where the file shows which mark it uses.
     """
-    text = " ".join(text.replace("\u2212", "-").split())
+    text = " ".join(narrow(text).replace("\u2212", "-").split())
     rest = ""
     if decimal != "," and _PLAIN.fullmatch(text):
         value = float(text)
@@ -42,7 +43,7 @@ def split_number(text: str, decimal: DecimalMark | None = None) -> tuple[float, 
 
 def decimal_mark(text: str) -> DecimalMark | None:
     """The decimal mark that this number proves, if it proves one."""
-    found = _NUMBER.fullmatch(text.strip())
+    found = _NUMBER.fullmatch(narrow(text).strip())
     return _proven_mark(found["digits"]) if found else None
 
 

@@ -28,6 +28,7 @@ from pydantic_core import core_schema
 
 from adapters.units import METRIC, UnitSet
 from coupling.scenario.dates import parse_date
+from coupling.scenario.pasted import narrow
 from coupling.scenario.problems import Place, Problems, closest, shorten, suggest
 from coupling.scenario.quantities import NUMBER, Kind, to_metric
 from coupling.scenario.tree import Items, Map, Node, Null, Scalar
@@ -204,7 +205,7 @@ def number(kind: Kind, **checks: Any) -> GetPydanticSchema:
 
 def choice(*options: str) -> GetPydanticSchema:
     def parse(text: Scalar, reading: Reading) -> str:
-        word = text.strip().lower().replace("_", "-").replace(" ", "-")
+        word = narrow(text).strip().lower().replace("_", "-").replace(" ", "-")
         if word not in options:
             raise ValueError(f"'{shorten(text)}' is not a choice here{suggest(word, options)}")
         return word
@@ -213,7 +214,7 @@ def choice(*options: str) -> GetPydanticSchema:
 
 
 def _flag(text: Scalar, reading: Reading) -> bool:
-    if (flag := _FLAGS.get(text.strip().lower())) is None:
+    if (flag := _FLAGS.get(narrow(text).strip().lower())) is None:
         raise ValueError(f"should be true or false, not '{shorten(text)}'")
     reading.resolved[id(text)] = flag
     return flag

@@ -11,6 +11,7 @@ from ruamel.yaml.reader import ReaderError
 
 from adapters.errors import InputError
 from adapters.text import read_text
+from coupling.scenario.pasted import without_paste_marks
 from coupling.scenario.problems import Place, Problems
 from coupling.scenario.tree import MAX_DEPTH, MAX_VALUES, Items, Map, Node, Null, Scalar, child_key
 
@@ -42,7 +43,7 @@ def read_yaml(path: Path, problems: Problems) -> Map:
     text = read_text(path)
     if len(text) > MAX_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB")
-    text = re.sub("[\u00a0\u2007\u202f]", " ", text).replace("\u200b", "")
+    text = without_paste_marks(text)
     lines = text.split("\n")
     text = _QUOTED_WINDOWS_PATH.sub(_keep_backslashes, text)
     root = _Builder(path, lines, problems).read(text.expandtabs(_tab_width(path, text, lines)))
@@ -88,6 +89,13 @@ def _keys(node: Node) -> Iterator[str]:
             yield from _keys(child)
 
 
+def _text(event: Any) -> str:
+    """JSON, which is YAML too, escapes rare characters as pairs of surrogates."""
+    if event.value.isascii():
+        return event.value
+    return event.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
 class _Builder:
     """Works from the parser's events, so no scalar is ever taken for a number or a flag."""
 
@@ -111,7 +119,8 @@ class _Builder:
                 if root and document:
                     raise self._refusal(event, "", "a second document starts here: remove the ---")
                 root = root or document
-        except (YAMLError, AssertionError) as error:  # ruamel asserts on a %YAML version
+        # The others come from ruamel on an unknown %YAML version, or an escape past Unicode.
+        except (YAMLError, AssertionError, OverflowError, ValueError) as error:
             raise self._syntax_error(error, text) from None
         return root
 
@@ -147,7 +156,7 @@ class _Builder:
             )
 
     def _scalar(self, event: Any, place: Place) -> Node:
-        text = event.value
+        text = _text(event)
         if event.tag not in _PLAIN_TAGS:
             raise self._refusal(event, place.key, f"tags such as {event.tag} are not read")
         if not event.style:
@@ -173,7 +182,7 @@ class _Builder:
         while not isinstance(event := next(self._events), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
                 raise self._refusal(event, place.key, "a key must be a plain name")
-            key = event.value
+            key = _text(event)
             key_place = self._place(event, child_key(place.key, key))
             value_event = next(self._events)
             node = self._node(value_event, key_place, depth + 1)

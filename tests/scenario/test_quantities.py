@@ -17,6 +17,7 @@ from coupling.scenario import quantities as q
         ("1,200,000", q.GAS_RATE, 1.2e6),
         ("1.200,5", q.GAS_RATE, 1200.5),
         ("200 000 Sm³/d", q.GAS_RATE, 2e5),
+        ("\uff11\uff12 m", q.LENGTH, 12),
         ("200_000", q.GAS_RATE, 2e5),
         ("\u221230 m", q.LENGTH, -30),
         ("20 MMscf/d", q.GAS_RATE, 20_000 * MSCF),

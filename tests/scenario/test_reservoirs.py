@@ -9,18 +9,22 @@ from coupling.scenario.load import load_scenario
 
 
 def test_flow_gives_way_to_an_external_simulator(write, base):
-    deck, program = write("CASE.DATA", "RUNSPEC"), write("bin/run sim", "")
+    deck, program, script = (write(name, "") for name in ("CASE.DATA", "bin/run sim", "job.py"))
     flow = "extends: base.yaml\nreservoir: {type: flow, deck: case.data, arguments: [--a=1]}"
     source = load_scenario(write("flow.yaml", flow)).reservoir
     assert source.deck.samefile(deck)
     assert (source.restart, source.arguments) == (None, ("--a=1",))
     external = """
         extends: flow.yaml
-        reservoir: {type: external, command: [bin/run sim, -n, 04], timeout: 1 h, output: hdf5}
+        reservoir:
+          type: external
+          command: [bin/run sim, job.py, 04, {deck}]
+          timeout: 1 h
+          output: hdf5
     """
     source = load_scenario(write("external.yaml", external)).reservoir
     assert source.deck.samefile(deck)
-    assert (source.command, source.output) == ((str(program), "-n", "04"), "hdf5")
+    assert (source.command, source.output) == ((str(program), str(script), "04", "{deck}"), "hdf5")
     assert source.timeout == pytest.approx(3600)
 
 

@@ -33,6 +33,7 @@ from coupling.scenario.values import Section
 S = TypeVar("S", bound=Section)
 Phases = Mapping[str, Phase]
 
+_SCRIPTS = (".py", ".sh", ".bat", ".cmd", ".ps1")
 _VOLUMES = ("pore_volume", "oil_in_place", "gas_in_place")
 
 
@@ -73,14 +74,18 @@ def _command(keys: ReservoirKeys, context: Context) -> tuple[str, ...]:
         context.problems.add(keys.at("command"), "needs at least the simulator's name")
     if not keys.command or (program := keys.command[0]) is None:
         return ()
-    # The simulator runs in another folder, so a path must not stay relative.
-    path = locate_stem(program, context.folder)
-    if re.search(r"[/\\]", program) and path.is_file():
-        return (str(path), *_texts(keys.command[1:]))
-    if len(keys.command) == 1 and " " in program:
+    words = []
+    for word in filter(None, keys.command):
+        # The command runs in another folder. Other arguments may mean files that are there.
+        names_code = word.lower().endswith(_SCRIPTS) or (
+            word is program and re.search(r"[/\\]", word)
+        )
+        path = locate_stem(word, context.folder) if names_code else None
+        words.append(str(path if path and path.is_file() else word))
+    if words == [program] and " " in program and not Path(program).is_absolute():
         message = f"no shell runs it, so write a list: [{', '.join(program.split())}]"
         context.problems.add(program.place, message)
-    return _texts(keys.command)
+    return tuple(words)
 
 
 def _summary(keys: ReservoirKeys, phases: Phases, context: Context) -> SummarySource | None:

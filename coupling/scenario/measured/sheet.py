@@ -16,6 +16,7 @@ from adapters.text import read_text
 from adapters.units import UnitSet
 from coupling.scenario.measured.columns import Role, recognise, split_unit, trailing_unit
 from coupling.scenario.numerals import DecimalMark, decimal_mark, split_number
+from coupling.scenario.pasted import without_paste_marks
 from coupling.scenario.problems import Place, Problems, listing, suggest
 from coupling.scenario.quantities import Kind
 from coupling.scenario.schema.conduits import ColumnKeys
@@ -61,7 +62,7 @@ def read_sheet(
     if len(text) > MAX_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB")
     given: dict[str, ColumnKeys] = mapped.values(*roles) if mapped else {}
-    return _Reader(path, text, roles, given).read(units)
+    return _Reader(path, without_paste_marks(text), roles, given).read(units)
 
 
 class _Reader:
@@ -252,7 +253,7 @@ def _is_units_row(row: _Row, numeric: list[_Column]) -> bool:
 
 
 def _cleaned(cell: str) -> str:
-    cell = cell.replace("\u200b", "").strip()
+    cell = cell.strip()
     # Spreadsheets write ="007" to keep a cell as text.
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 

@@ -3,10 +3,22 @@
 from collections.abc import Mapping
 from typing import Annotated, ClassVar
 
+from pydantic import BeforeValidator
+
 from coupling.scenario.schema import types as t
 from coupling.scenario.schema.wells import PhaseName
+from coupling.scenario.tree import Map, Node, Scalar
 from coupling.scenario.values import LISTED, NAMED, Count, Date, Section, Text, choice, key
 
+
+def _keep_braces(node: Node) -> Node:
+    """Without quotes, YAML reads {deck} as a map."""
+    if isinstance(node, Map) and list(node.values()) == [{}]:
+        return Scalar(f"{{{next(iter(node))}}}", node.place)
+    return node
+
+
+Argument = Annotated[Text, BeforeValidator(_keep_braces)]
 UnitSetName = Annotated[str, choice("metric", "field")]
 Texts = Annotated[list[Text], LISTED]
 
@@ -108,7 +120,10 @@ class ReservoirKeys(Section):
     deck: Text | None = key("flow, external: the simulator's deck.")
     restart: Text | None = key("flow, external: a restart file to start from.")
     arguments: Texts | None = key("flow: more command-line options for Flow.")
-    command: Texts | None = key("external: the simulator and its arguments, run without a shell.")
+    command: Annotated[list[Argument], LISTED] | None = key(
+        "external: the simulator and its arguments, run without a shell. They may hold `{deck}`, "
+        "`{case}` and `{folder}`; with none of these, the deck is added at the end."
+    )
     timeout: t.Seconds | None = key("external: the longest that one step may take.")
     output: Annotated[str, choice("summary", "hdf5")] | None = key(
         "external: which output to read. Default: `summary`."
