@@ -1,0 +1,1 @@
+"""What the baseline methods share: a fair set-up, and what the network then delivers."""

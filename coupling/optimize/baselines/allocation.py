@@ -1,0 +1,61 @@
+"""Fang and Lo's separable program: the best mix of the points on fixed performance curves."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from coupling.network.day import Operation
+from coupling.optimize.baselines.curves import Curves
+from coupling.optimize.baselines.setting import Setting
+from coupling.optimize.program import Program, Solver
+
+RATES = np.linspace(0.0, 1.0, 4)  # between a well's ends, where its ratios change with the rate
+PENALTY = 1e3  # for a limit on pressure that cannot be met, against the best well's value
+
+
+def allocate(setting: Setting, curves: Curves) -> Iterator[Operation]:
+    """The program's rates as targets; then the same, with its unchoked wells left wide open."""
+    day, count = setting.day, setting.day.wells.count
+    pieces = []  # a well mixes the points of at most one of its pieces
+    for points in curves.by_well():
+        # With no choke a well cannot run below its curve, so only neighbours mix.
+        whole = day.wells.has_choke[curves.well[points[0]]] or points.size == 1
+        pieces += [points] if whole else [np.array(pair) for pair in pairwise(points)]
+    if not pieces:
+        yield Operation.all_shut(count)
+        return
+    curved = any(inflow.water_slope or inflow.other_slope for inflow in day.wells.inflows)
+    shares = RATES if curved else RATES[[0, -1]]
+    point = np.concatenate(pieces).repeat(shares.size)
+    piece = np.arange(len(pieces)).repeat([part.size * shares.size for part in pieces])
+    well, lift, high = curves.well[point], curves.lift[point], curves.high[point]
+    rate = high - (high - curves.low[point]) * np.resize(shares, point.size)
+    streams = day.wells.streams(well, rate, lift)
+    value = streams @ day.prices
+    value = value / max(np.abs(value).max(), 1e-30) - 1e-5 * lift / max(lift.max(), 1.0)
+
+    program = Program()
+    weight = program.columns(value, 0.0, 1.0)
+    chosen = program.columns(np.zeros(len(pieces)), 0.0, 1.0, integer=True)
+    sums = program.rows(np.zeros(len(pieces)), 0.0)
+    program.add(sums[piece], weight, 1.0)
+    program.add(sums, chosen, -1.0)
+    one_piece = program.rows(np.zeros(count), 1.0)
+    program.add(one_piece[curves.well[[part[0] for part in pieces]]], chosen, 1.0)
+    limits = program.rows(-np.inf, setting.room)
+    for row, load in zip(limits, setting.load, strict=True):
+        used = (load[setting.node[well]] * streams).sum(axis=1)
+        program.add(row, weight[used != 0], used[used != 0])
+    soft = limits[setting.room < 0]
+    program.add(soft, program.columns(np.full(soft.size, -PENALTY), 0.0, np.inf), -1.0)
+
+    solver = Solver(mip_rel_gap=1e-4 if count <= 50 else 2e-3, mip_max_nodes=200)
+    seconds = setting.deadline.remaining
+    # Out of time, the relaxation still gives targets that repair can make good.
+    solution = solver.solve(program, seconds=seconds) or Solver().solve(program, relax=True)
+    mix = np.zeros(point.size) if solution is None else solution.values[weight]
+    flowing = np.bincount(well, mix, count) > 0.5
+    rate, lift, high = (np.bincount(well, mix * values, count) for values in (rate, lift, high))
+    yield setting.operation(flowing, rate, lift)
+    yield setting.operation(flowing, np.where(rate > high * (1 - 1e-6), day.max_rate, rate), lift)

@@ -1,0 +1,85 @@
+"""Lift gas by equal incremental gas-oil ratio: the next unit goes where it earns the most."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coupling.network.day import Operation
+from coupling.network.model import Array
+from coupling.network.wells import GAS, LIFT, Indices
+from coupling.optimize.baselines.curves import Curves
+from coupling.optimize.baselines.setting import Setting
+
+
+@dataclass(frozen=True)
+class _Step:
+    """Along a well's curve between two of its points. A `start` of -1 is the shut well."""
+
+    worth: float  # value for each unit of gas
+    start: int
+    end: int
+
+
+def equal_igor(setting: Setting, curves: Curves, all_gas: bool, limits: Indices) -> Operation:
+    """Takes the best steps up the curves until `limits` are full.
+
+    The gas that a step costs is its lift gas, and with `all_gas` the reservoir's too.
+    """
+    day = setting.day
+    streams = day.wells.streams(curves.well, curves.high, curves.lift)
+    # A little weight on reservoir gas ranks the steps that need no lift gas.
+    gas = streams[:, LIFT] + (1.0 if all_gas else 1e-6) * streams[:, GAS] + 1e-9
+    value = streams @ day.prices
+    steps = [step for points in curves.by_well() for step in _envelope(points, gas, value)]
+    # One more row, of zeros, is the shut well that a start of -1 finds.
+    streams = np.vstack([streams, np.zeros(streams.shape[1])])
+    lifts = np.append(curves.lift, 0.0)
+    load, room = setting.load[limits], setting.room[limits]
+    rate, lift = np.zeros(day.wells.count), np.zeros(day.wells.count)
+    stopped = np.zeros(day.wells.count, dtype=bool)
+    for step in sorted(steps, key=lambda step: -step.worth):
+        well = curves.well[step.end]
+        if stopped[well]:
+            continue
+        used = load[:, setting.node[well]] @ (streams[step.end] - streams[step.start])
+        share = np.clip(room[used > 1e-12] / used[used > 1e-12], 0.0, 1.0).min(initial=1.0)
+        stopped[well] = share < 1
+        gained = lift[well] + share * (lifts[step.end] - lifts[step.start])
+        if step.start >= 0 or share == 1:
+            rate[well], lift[well] = day.max_rate[well], gained
+        elif _can_start(curves, step.end, share, gained):
+            rate[well], lift[well] = share * curves.high[step.end], gained
+        else:
+            continue
+        room = room - share * used
+    return setting.operation(rate > 0, rate, lift)
+
+
+def _can_start(curves: Curves, end: int, share: float, lift: float) -> bool:
+    """Whether a well flows on part of its first step."""
+    first = np.searchsorted(curves.well, curves.well[end])
+    return bool(lift >= curves.lift[first] and share * curves.high[end] >= curves.low[first])
+
+
+def _envelope(points: Indices, gas: Array, value: Array) -> list[_Step]:
+    """The rising part of the concave envelope, which takes a kick-off well's start as one step."""
+    steps, start, spent, earned = [], -1, 0.0, 0.0
+    while (points := points[(gas[points] > spent) & (value[points] > earned * (1 + 1e-9))]).size:
+        worth = (value[points] - earned) / (gas[points] - spent)
+        end = int(points[worth.argmax()])
+        steps.append(_Step(float(worth.max()), start, end))
+        start, spent, earned = end, gas[end], value[end]
+    return steps
+
+
+def igor_allocations(setting: Setting, curves: Curves) -> list[Operation]:
+    """The distinct results of the rule's usual readings, the one that heeds gas alone first."""
+    kinds = np.array([limit.kind for limit in setting.day.shared.limits], dtype=str)
+    on_gas = np.flatnonzero(np.isin(kinds, ("gas", "lift_gas")))
+    on_rates = np.flatnonzero(~setting.day.shared.is_pressure)
+    found: dict[bytes, Operation] = {}
+    for limits in (on_gas, on_rates):
+        for all_gas in (True, False) if "gas" in kinds else (False,):
+            operation = equal_igor(setting, curves, all_gas, limits)
+            found.setdefault(np.round([operation.rate, operation.lift], 3).tobytes(), operation)
+    return list(found.values())

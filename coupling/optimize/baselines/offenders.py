@@ -1,0 +1,72 @@
+"""The two usual answers to a broken limit: scale every well, or choke the worst offenders."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from coupling.network.audit import broken_limits
+from coupling.network.balance import Targets, settle
+from coupling.network.capacity import rate_range
+from coupling.network.cutback import loads
+from coupling.network.day import Day, Operation
+from coupling.network.gathering import Flows
+from coupling.network.model import Array
+from coupling.network.wells import Indices
+
+ROUNDS = 3  # choking lowers the pressures, so the open wells give more and it must be redone
+
+
+def unlimited(day: Day, operation: Operation) -> Operation:
+    """What the wells give at their targets, with no regard to the shared limits."""
+    return settle(day, operation, Targets(day, operation.rate))[0]
+
+
+def limited(day: Day, operation: Operation) -> Iterator[Operation]:
+    """The simulated operation, which repair scales; then with the worst offenders choked."""
+    target, simulated = operation.rate.copy(), unlimited(day, operation)
+    for count in range(ROUNDS):
+        flows = day.flows(simulated)
+        broken = broken_limits(day, flows)
+        broken = broken[day.shared.sign[broken] > 0]
+        if not (broken.size and simulated.open.size):
+            yield simulated
+            return
+        if count == 0:
+            yield Operation(simulated.node, target * (simulated.rate > 0), simulated.lift)
+        choked = _choke_worst(day, simulated, flows, broken)
+        target = np.where(choked.rate < simulated.rate, choked.rate, target)
+        if count == ROUNDS - 1:
+            yield choked
+        else:
+            simulated, _ = settle(day, choked, Targets(day, target))
+
+
+def _choke_worst(day: Day, operation: Operation, flows: Flows, broken: Indices) -> Operation:
+    """The well that earns least from a limit goes first, and its lift gas goes with its rate."""
+    well = operation.open
+    node, rate, lift = operation.node[well], operation.rate[well], operation.lift[well]
+    load = loads(day, operation, flows, broken)
+    shares, excess = load.by_rate + load.by_lift, day.shared.excess(flows)[broken]
+    value = day.streams(operation)[well] @ day.prices
+    kept = np.ones(well.size)
+
+    def lift_at(at: Indices, factor: Array) -> Array:
+        return np.maximum(lift[at] * factor, day.min_lift[well[at]])
+
+    def least(at: int, wanted: float) -> float:
+        """The factor nearest above `wanted` at which the well still flows."""
+        factor, same = np.linspace(wanted, kept[at], 6), np.full(6, at)
+        low, high = rate_range(day, well[same], lift_at(same, factor), flows.pressure[node[same]])
+        holds = (high > 0) & (low <= rate[at] * factor)
+        return float(factor[holds].min(initial=kept[at]))
+
+    for limit in np.argsort(-excess):
+        behind = np.flatnonzero(shares[limit] > 0)
+        for at in behind[np.argsort(value[behind] / shares[limit, behind])]:
+            left = excess[limit] - shares[limit] @ (1 - kept)
+            if left <= 1e-9:
+                break
+            wanted = kept[at] - left / shares[limit, at]
+            kept[at] = least(at, wanted) if wanted > 0 else 0.0
+    choked = operation.changed(well, node, rate * kept, lift_at(np.arange(well.size), kept))
+    return choked.without(well[kept == 0])

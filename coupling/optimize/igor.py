@@ -1,0 +1,17 @@
+"""The incremental gas-oil ratio rule, the paper's section 7.2."""
+
+from collections.abc import Iterator
+
+from coupling.network.day import Operation
+from coupling.optimize.baselines.curves import performance_curves
+from coupling.optimize.baselines.increments import igor_allocations
+from coupling.optimize.baselines.offenders import limited
+from coupling.optimize.baselines.setting import Baseline, Setting
+
+
+class Igor(Baseline):
+    """Shares gas at fixed pressures, then simulates the network and meets any broken limit."""
+
+    def proposals(self, setting: Setting) -> Iterator[Operation]:
+        for allocation in igor_allocations(setting, performance_curves(setting)):
+            yield from limited(setting.day, allocation)

@@ -1,0 +1,49 @@
+"""Well-management rules, as in the paper's introduction and in reservoir simulators."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from coupling.network.day import Operation
+from coupling.optimize.baselines.curves import Curves, performance_curves
+from coupling.optimize.baselines.offenders import limited
+from coupling.optimize.baselines.setting import Baseline, Setting
+
+LEVELS = (1.0, 0.5, 0.25, 0.0)  # of the lift gas that the wells could use
+
+
+class Rules(Baseline):
+    """Opens every well that pays, shares lift gas equally, and cuts back to the limits.
+
+    Lift gas is turned down only while some limit on production is broken.
+    """
+
+    def proposals(self, setting: Setting) -> Iterator[Operation]:
+        curves = performance_curves(setting)
+        budget = setting.day.network.limits.get("lift_gas", np.inf)
+        full = _equal_shares(setting, curves, budget).lift @ setting.day.wells.uptime
+        for level in LEVELS:
+            answers = list(limited(setting.day, _equal_shares(setting, curves, level * full)))
+            yield from answers
+            if len(answers) == 1 or full == 0:
+                break
+
+
+def _equal_shares(setting: Setting, curves: Curves, budget: float) -> Operation:
+    """No well gets more than its best rate. While some cannot start, the neediest drops out."""
+    day = setting.day
+    value = day.wells.streams(curves.well, curves.high, curves.lift) @ day.prices
+    least, best = np.zeros(day.wells.count), np.zeros(day.wells.count)
+    flowing = np.zeros(day.wells.count, dtype=bool)
+    for points in curves.by_well():
+        well, peak = curves.well[points[0]], points[value[points].argmax()]
+        least[well], best[well] = curves.lift[points[0]], curves.lift[peak]
+        flowing[well] = value[peak] > 0
+    while True:
+        caps = np.unique(np.append(best * flowing, 0.0))
+        used = np.minimum(caps[:, None], best * flowing) @ day.wells.uptime
+        lift = np.minimum(np.interp(budget, used, caps), best)
+        starved = flowing & (lift < least * (1 - 1e-9))
+        if not starved.any():
+            return setting.operation(flowing, day.max_rate, lift)
+        flowing[np.argmax(least * starved)] = False
