@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from math import isfinite
 from pathlib import Path
 
@@ -82,8 +83,12 @@ class Keyword:
 
     @property
     def first(self) -> Record:
-        """The first record, without reading the rest of a long table."""
-        return next(self._scan(), Record((), f"{self.place}: {self.name}"))
+        return self.record(1)
+
+    def record(self, number: int) -> Record:
+        """One record, without reading the rest of a long table. Empty if there are too few."""
+        missing = Record((), f"{self.place}: {self.name}")
+        return next(islice(self._scan(), number - 1, None), missing)
 
     def with_records(self, records: Iterable[Record]) -> "Keyword":
         """A list keyword with other records."""

@@ -6,10 +6,11 @@ from datetime import timedelta
 from pathlib import Path
 
 from adapters.deck.dates import show_date
-from adapters.deck.keywords import make_keyword, quote
+from adapters.deck.keywords import Keyword, make_keyword, quote
 from adapters.deck.working_copy import WorkingCopy
 from adapters.errors import InputError, RunError
 from adapters.external.command import fill_in, run_command
+from adapters.external.restartable import is_midnight
 from adapters.stepping.checkpoints import Checkpoint, Checkpoints
 from adapters.stepping.logs import describe_exit, errors_in, failure, last_lines
 from adapters.stepping.reservoir import BASE_CASE, case_name
@@ -38,10 +39,14 @@ class ExternalSimulator:
         self._copy = WorkingCopy(timeline.coupled, folder)
         self._stem = case_name(timeline.coupled.deck.path)
         self._restart: tuple[str, int] | None = None
+        self._targets: dict[int, Keyword] = {}  # by report step
+        self._untidy: list[str] = []
+        self._reached = 0
 
     def begin(self, checkpoint: Checkpoint | None) -> None:
         base = self._timeline.coupled.restart
         self._restart = (BASE_CASE, base.step) if base else None
+        self._targets, self._untidy = {}, [checkpoint.case] if checkpoint else []
         # An earlier run's files would pass for the output of a command that wrote none.
         reached = checkpoint.report_step if checkpoint else 0
         for file in self._folder.iterdir():
@@ -53,10 +58,11 @@ class ExternalSimulator:
 
     def run(self, leg: Leg) -> Row:
         case = self._folder / f"{self._stem}_{leg.last:04d}"
-        targets = case.with_suffix(".SCH")
-        targets.write_text(leg.controls or "-- The deck's history.\n", encoding="utf-8")
-        include = {leg.first: make_keyword("INCLUDE", quote(targets.name))}
-        blocks = self._timeline.schedule(leg.last, include, {leg.last})
+        first = self._restart[1] if self._restart else 0
+        dates = [block.date for block in self._timeline.blocks[: leg.last + 1]]
+        midnight = next((n for n in range(leg.last, first, -1) if is_midnight(dates[n])), None)
+        self._add_targets(case.with_suffix(".SCH"), leg, first)
+        blocks = self._timeline.schedule(leg.last, self._targets, [midnight] if midnight else [])
         deck = self._copy.write_case(case.name, blocks, self._restart)
 
         status = run_command(fill_in(self._command, deck), case.with_suffix(".log"), self._timeout)
@@ -65,15 +71,17 @@ class ExternalSimulator:
         if status:
             raise self._failure(case, leg, describe_exit(status))
         row = self._last_row(case, leg)
-        if not case.with_suffix(".UNRST").is_file():
-            raise self._failure(case, leg, f"wrote no restart file {case.name}.UNRST")
-        if self._restart and self._restart[0] != BASE_CASE:
-            self._tidy(self._restart[0])
-        self._restart = case.name, leg.last
+        if midnight:
+            if not case.with_suffix(".UNRST").is_file():
+                raise self._failure(case, leg, f"wrote no restart file {case.name}.UNRST")
+            self._tidy()
+            self._restart = case.name, midnight
+        self._untidy.append(case.name)
+        self._reached = leg.last
         return row
 
     def restart_case(self) -> str | None:
-        return self._restart[0] if self._restart else None
+        return self._restart[0] if self._restart and self._restart[1] == self._reached else None
 
     def saved(self, checkpoint: Checkpoint) -> None:
         Checkpoints(self._folder).restore(checkpoint)
@@ -83,7 +91,7 @@ class ExternalSimulator:
         """Nothing runs between steps."""
 
     def _last_row(self, case: Path, leg: Leg) -> Row:
-        """Launchers often end with status 0 whatever happened, so the output has to prove itself."""
+        """Launchers often end with status 0 whatever happened, so the output is checked."""
         try:
             row = self._read_hdf5(case) if self._output == "hdf5" else self._read_summary(case)
         except InputError as error:
@@ -119,7 +127,15 @@ class ExternalSimulator:
         headline = f"{Path(self._command[0]).name} {what} in the step from {date}"
         return RunError(failure(headline, self._copy.trace(cause or last_lines(log)), log))
 
-    def _tidy(self, case: str) -> None:
-        for file in self._folder.glob(f"{case}.*"):
-            if file.suffix.upper() not in _KEPT_ENDINGS and file.is_file():
-                file.unlink()
+    def _add_targets(self, file: Path, leg: Leg, first: int) -> None:
+        """A case repeats the legs since its restart, such as a probe, under their own targets."""
+        if leg.controls:
+            file.write_text(leg.controls, encoding="utf-8")
+            self._targets[leg.first] = make_keyword("INCLUDE", quote(file.name))
+        self._targets = {max(step, first): include for step, include in self._targets.items()}
+
+    def _tidy(self) -> None:
+        while self._untidy:
+            for file in self._folder.glob(f"{self._untidy.pop()}.*"):
+                if file.suffix.upper() not in _KEPT_ENDINGS and file.is_file():
+                    file.unlink()

@@ -9,6 +9,7 @@ from typing import Literal
 
 from adapters.deck.coupled import couple
 from adapters.external.command import find_program
+from adapters.external.restartable import make_restartable
 from adapters.external.simulator import ExternalSimulator
 from adapters.protocol import Outline, Phase, Reservoir, Targets
 from adapters.stepping.reservoir import open_reservoir
@@ -35,7 +36,7 @@ class ExternalSource:
         folder: Path,
         done: Sequence[Targets] = (),
     ) -> Reservoir:
-        coupled = couple(self.deck, wells, dates[0], self.restart)
+        coupled = make_restartable(couple(self.deck, wells, dates[0], self.restart), dates)
         timeline = Timeline(coupled, dates, restart_steps=range(1, len(dates) - 1))
         simulator = partial(
             ExternalSimulator, command=self.command, timeout=self.timeout, output=self.output

@@ -20,8 +20,8 @@ def require_flow() -> None:
         installed = False
     if not installed:
         raise InputError(
-            "a reservoir of type flow needs OPM Flow: pip install opm opm-simulators. It has wheels "
-            "for Linux on x86-64 only; elsewhere use type external, tank or summary"
+            "a reservoir of type flow needs OPM Flow: pip install opm opm-simulators. It has "
+            "wheels for Linux on x86-64 only; elsewhere use type external, tank or summary"
         )
 
 

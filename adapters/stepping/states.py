@@ -32,7 +32,7 @@ def remember(state: WellState, last: WellState | None, phase: Phase, floor: floa
 def disconnected(state: WellState, phase: Phase) -> WellState:
     """A well whose connections the deck has shut."""
     index = INFLOW_FIELDS[phase][0]
-    return replace(state, **{index: 0.0}, sources={**state.sources, index: "no open connection"})  # type: ignore[arg-type]
+    return replace(state, **{index: 0.0}, sources={**state.sources, index: "no open connection"})
 
 
 def agree(wells: Mapping[str, WellState], reference: Mapping[str, WellState]) -> bool:

@@ -1,0 +1,147 @@
+"""The external adapter, with real Flow as its executable."""
+
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+from pytest import approx
+
+from adapters.errors import InputError, RunError
+from adapters.external.command import fill_in
+from adapters.external.source import ExternalSource
+from adapters.flow.source import FlowSource
+from adapters.flow.standalone import COMMAND
+from adapters.protocol import WellTarget
+from adapters.summary.case import Case
+from tests.adapters.tiny import START, WELLS, every, simulate, write_deck
+from tests.support import ROOT, SCENARIOS, needs_flow
+
+STEADY = {"P1": WellTarget(oil=200), "P2": WellTarget(min_bhp=180)}
+
+
+def python(script):
+    return sys.executable, "-c", script
+
+
+@needs_flow
+def test_agrees_with_flow_in_process_on_the_demo(tmp_path):
+    deck, wells = SCENARIOS / "demo" / "DEMO.DATA", {f"P{n}": "oil" for n in range(1, 9)}
+    plan = [dict.fromkeys(wells, WellTarget(liquid=900, min_bhp=150))] * 8
+    ends = [
+        simulate(source, tmp_path / name, plan, every(30, 8), wells)[-1].wells
+        for name, source in (("in", FlowSource(deck)), ("out", ExternalSource(deck, COMMAND)))
+    ]
+    for well in wells:
+        assert ends[1][well].oil_total == approx(ends[0][well].oil_total, rel=0.005)
+    folder = tmp_path / "out" / "run"
+    chain = Case(max(folder.glob("*.SMSPEC")))
+    assert chain.date(0).date() == START.date()
+    assert len(list(folder.glob("*.UNRST"))) == 1
+
+
+@needs_flow
+def test_history_and_a_later_well(tmp_path):
+    schedule = "WCONHIST\n P1 OPEN ORAT 300 /\n/\nTSTEP\n 10 /\nWCONPROD\n P1 OPEN ORAT 1 /\n/\n"
+    schedule += (
+        "TSTEP\n 10 /\nWELSPECS\n NEW A 3 3 2000 OIL /\n/\nCOMPDAT\n NEW 2* 1 1 OPEN 2* 0.2 /\n/\n"
+    )
+    source = ExternalSource(write_deck(tmp_path / "a b", schedule), (*COMMAND, "{case}.DATA"))
+    plan = [STEADY, {**STEADY, "NEW": WellTarget(oil=50)}]
+    states = simulate(source, tmp_path / "a b", plan, every(10, 3)[1:], {**WELLS, "NEW": "oil"})
+    assert states[1].wells["NEW"].pi > 0
+    assert states[2].wells["NEW"].oil_total == approx(500, rel=1e-3)
+    assert states[2].wells["P1"].oil_total == approx(7000, rel=1e-3)
+
+
+@needs_flow
+def test_steps_that_do_not_end_at_midnight(tmp_path):
+    deck = write_deck(tmp_path, changes={"1 JAN 2030": "1 JAN 2030 12:00:00"})
+    plan = [{"P1": WellTarget(oil=rate)} for rate in (100, 200, 400)]
+    dates = every(0.75, 3, START.replace(hour=12))
+    states = simulate(ExternalSource(deck, COMMAND), tmp_path, plan, dates)
+    totals = [state.wells["P1"].oil_total for state in states]
+    assert totals == approx([0, 75, 225, 525], abs=0.1)
+
+
+TO_HDF5 = """
+import sys, pathlib, h5py, numpy, resfo
+from adapters.flow.standalone import main
+case = pathlib.Path(sys.argv[1])
+main([f"{case}.DATA"])
+spec = dict(resfo.read(f"{case}.SMSPEC"))
+rows = numpy.array([values for name, values in resfo.read(f"{case}.UNSMRY") if name == "PARAMS  "])
+with h5py.File(f"{case}.h5", "w") as file:
+    file["general/start_date"] = spec["STARTDAT"].astype("i4")
+    for index, keyword in enumerate(spec["KEYWORDS"]):
+        file[f"summary_vectors/{keyword.decode().strip()}/{index}/values"] = rows[:, index]
+case.with_suffix(".UNSMRY").unlink()
+"""
+
+
+@needs_flow
+def test_hdf5_output(tmp_path):
+    source = ExternalSource(write_deck(tmp_path), (*python(TO_HDF5), "{case}"), output="hdf5")
+    assert simulate(source, tmp_path, [STEADY])[1].wells["P1"].oil_total == approx(2000, rel=1e-3)
+
+
+@needs_flow
+def test_the_simulators_errors_are_quoted_at_the_users_line(tmp_path):
+    source = ExternalSource(write_deck(tmp_path, changes={"50*0.2 /": "50*0.2x /"}), COMMAND)
+    with pytest.raises(RunError, match=r"(?s)status 1.*PORO.*deck/TINY.DATA, line 32"):
+        simulate(source, tmp_path, [STEADY])
+
+
+@needs_flow
+def test_a_run_that_stops_early_with_status_zero(tmp_path):
+    stop = "ACTIONX\n STOP 1 /\n FOPT > 100 /\n/\nEXIT\n 0 /\nENDACTIO\nTSTEP\n 2 2 /\n"
+    with pytest.raises(RunError, match="got no further than 2030-01-0"):
+        simulate(ExternalSource(write_deck(tmp_path, stop), COMMAND), tmp_path, [STEADY])
+
+
+def test_errors_in_the_print_file_when_the_status_is_zero(tmp_path):
+    report = " @--  ERROR  AT TIME 0.0 DAYS\\n @  LICENSE FAILURE\\n"
+    command = (*python(f"import sys; open(sys.argv[1] + '.PRT', 'w').write('{report}')"), "{case}")
+    with pytest.raises(RunError, match=r"(?s)wrote no summary output.*LICENSE FAILURE.*\.PRT"):
+        simulate(ExternalSource(write_deck(tmp_path), command), tmp_path, [STEADY])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses sh")
+def test_a_time_out_kills_the_commands_children_too(tmp_path):
+    command = ("sh", "-c", "(while :; do echo >> beat; sleep 0.02; done) & wait")
+    with pytest.raises(RunError, match=r"time-out of 0\.5 s"):
+        simulate(ExternalSource(write_deck(tmp_path), command, timeout=0.5), tmp_path, [STEADY])
+    time.sleep(0.1)
+    beats = (tmp_path / "run" / "beat").read_text()
+    time.sleep(0.2)
+    assert (tmp_path / "run" / "beat").read_text() == beats
+
+
+def test_placeholders(tmp_path):
+    deck = tmp_path / "A.DATA"
+    assert fill_in((sys.executable, "{x}"), deck)[1:] == ["{x}", str(deck)]
+    filled = fill_in((sys.executable, "--out={folder}", "{case}", "{deck}"), deck)
+    assert filled[1:] == [f"--out={tmp_path}", str(tmp_path / "A"), str(deck)]
+
+
+def test_a_command_typed_as_one_string(tmp_path):
+    with pytest.raises(InputError, match=r"not an executable.*an item of its own"):
+        ExternalSource(write_deck(tmp_path), ("eclrun eclipse",)).outline(WELLS, None)
+
+
+def test_without_opm_only_flow_is_refused(tmp_path):
+    script = """
+import sys, pathlib
+sys.modules["opm"] = None
+from adapters.external.source import ExternalSource
+from adapters.flow.source import FlowSource
+deck, wells = pathlib.Path(sys.argv[1]), {"P1": "oil"}
+start = ExternalSource(deck, (sys.executable,)).outline(wells, None).start
+print(start, FlowSource(deck).outline(wells, None).end)
+FlowSource(deck).open(wells, [start, start.replace(day=2)], deck.parent / "run")
+"""
+    command = [*python(script), write_deck(tmp_path)]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert result.stdout == "2030-01-01 00:00:00 2030-04-11 00:00:00\n"
+    assert "InputError: a reservoir of type flow needs OPM Flow" in result.stderr
