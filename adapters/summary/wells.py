@@ -37,6 +37,10 @@ QUANTITIES: Mapping[str, Quantity] = {
     "gas_pi": "gas_pi",
     "ogr": "liquid_gas_ratio",
     "wgr": "liquid_gas_ratio",
+    "marginal_gor": "gas_liquid_ratio",
+    "marginal_wor": "ratio",
+    "marginal_ogr": "liquid_gas_ratio",
+    "marginal_wgr": "liquid_gas_ratio",
     "oil_total": "liquid_volume",
     "water_total": "liquid_volume",
     "gas_total": "gas_volume",
@@ -169,6 +173,7 @@ def _inflow(
     known = {field: _ratio(vectors, rates, *_RATIOS[field]) for field in ratio_fields}
     for field in ratio_fields:
         known[field] = known[field] or _hinted(row, hints, field)
+        known[f"marginal_{field}"] = _quotient(vectors, *(f"WPI{p}" for p in _RATIOS[field]))
     hinted = _hinted(row, hints, index_field)
     index = hinted or _index(vectors, rates, letter)
     named, block = _named_pressure(row, name, hints), _block_pressure(vectors)
@@ -232,9 +237,12 @@ def _ratio(
         source = f"{_bracketed(upper.source)} / {_bracketed(lower.source)}"
         return Known(max(upper.value, 0.0) / lower.value, source)
     # Potentials vanish when a THP limit stops the well; the phases' indices do not.
-    for above, below in ((f"W{top}PP", f"W{bottom}PP"), (f"WPI{top}", f"WPI{bottom}")):
-        if above in v and v.get(below, 0) > 0:
-            return Known(max(v[above], 0.0) / v[below], f"{above} / {below}")
+    return _quotient(v, f"W{top}PP", f"W{bottom}PP") or _quotient(v, f"WPI{top}", f"WPI{bottom}")
+
+
+def _quotient(v: Mapping[str, float], above: str, below: str) -> Known | None:
+    if above in v and v.get(below, 0) > 0:
+        return Known(max(v[above], 0.0) / v[below], f"{above} / {below}")
     return None
 
 

@@ -11,6 +11,7 @@ from coupling.network.wells import GAS, LIFT, OIL, STREAMS, WATER, Indices
 from coupling.optimize.program import Program, Solution
 
 TIE_BREAK = 2e-6  # what an sm3 of free lift gas costs, in sm3 of oil: enough to settle ties
+WELL_VALUE = 100.0  # a typical well, in the units of a program's objective
 LIMIT_PENALTY = 300.0  # field values for a limit broken by its own size
 LIMIT_CLEARANCE = 2e-9  # keeps round-off on the allowed side of a limit
 
@@ -27,8 +28,8 @@ class Scales:
         typical = sizes.sum(axis=0) / max(well.size, 1) / 3
         liquid, gas = typical[OIL] + typical[WATER], typical[GAS] + typical[LIFT]
         self.stream = np.maximum([liquid, liquid, gas, gas], [1.0, 1.0, 100.0, 100.0])
-        self.value = max(float(typical @ np.abs(self.prices)), 1e-12) / 100
-        self.field = 100.0 * max(well.size, 1)  # about the whole field, in units of `value`
+        self.value = max(float(typical @ np.abs(self.prices)), 1e-12) / WELL_VALUE
+        self.field = WELL_VALUE * max(well.size, 1)  # about the whole field, in units of `value`
 
     def merit(self, day: Day, operation: Operation) -> float:
         return float(day.streams(operation).sum(axis=0) @ self.prices)

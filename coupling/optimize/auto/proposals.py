@@ -10,7 +10,7 @@ from coupling.network.day import SHUT, Day, Operation
 from coupling.network.gathering import Flows
 from coupling.network.model import Array
 from coupling.network.wells import Indices
-from coupling.optimize.auto.linear import NetworkRows, Scales
+from coupling.optimize.auto.linear import WELL_VALUE, NetworkRows, Scales
 from coupling.optimize.auto.samples import Samples, busy_feed, sample
 from coupling.optimize.auto.tables import LiftTables
 from coupling.optimize.method import Deadline
@@ -19,6 +19,7 @@ from coupling.optimize.program import Program, Solution, Solver
 PRESSURE_LEVELS = np.array([0.72, 0.9, 1.0, 1.12, 1.5])  # times the present pressure
 MOST_FREE_WELLS = 14  # the others keep the choice that rounding the LP gave them
 SAMPLES_OF_A_HELD_WELL = 6
+RUINOUS = 3 * WELL_VALUE
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +166,7 @@ class Proposer:
             share = solution.values[model.chosen[routes]]
             surest = np.argsort(-np.abs(share - 0.5), kind="stable")[: 1 + routes.size // 4]
             doubt[well[routes[surest]]] = -np.minimum(share, 1 - share)[surest]
-            rounded = self._solver.fix(model.chosen[routes[surest]], share[surest].round())
+            rounded = self._rounded(model.chosen[routes[surest]], share[surest].round())
             if rounded is None:
                 break
             solution = rounded
@@ -181,6 +182,17 @@ class Proposer:
         self._samples = samples.only(
             np.isnan(choice) | (choice == 1) & (rank < SAMPLES_OF_A_HELD_WELL)
         )
+
+    def _rounded(self, columns: Indices, values: Array) -> Solution | None:
+        """Fix the columns, but undo an opening that costs far more than any well is worth."""
+        solution = self._solver.fix(columns, values)
+        while solution is not None:
+            ruinous = (values == 1) & (solution.column_prices[columns] < -RUINOUS)
+            if not ruinous.any():
+                break
+            values = np.where(ruinous, 0.0, values)
+            solution = self._solver.fix(columns, values)
+        return solution
 
     def _model(self) -> CoarseModel:
         return CoarseModel(

@@ -27,12 +27,14 @@ class Search:
         self._tried: dict[bytes, np.ndarray] = {}
 
     def begin_cold(self) -> None:
-        """Find the pressures by a few relaxed solves, for the first proposal to start from."""
+        """Find the pressures by relaxed solves, then try the first proposal."""
         around = Operation.all_shut(self.day.wells.count)
-        for _ in range(3):
+        for _ in range(2):
             if self._deadline.passed or not (relaxed := self._proposer(around).relaxed()):
                 break
             around = relaxed.operation
+        if not self._deadline.passed and (first := self._proposer(around).best(())):
+            around = first.operation
         self.consider(around)
 
     def consider(self, start: Operation, radius: float = WIDE) -> bool:

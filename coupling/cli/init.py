@@ -1,0 +1,37 @@
+"""`wellcast init`: a scenario from a deck."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from adapters.errors import InputError
+from coupling.cli.terminal import printable
+
+
+def init(
+    deck: Annotated[Path, typer.Argument(help="An ECLIPSE-style deck.")],
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="FILE", help="Default: the deck's name as .yaml, here."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a commented scenario from what a deck already has."""
+    from coupling.studies.init import scenario_from_deck
+
+    out = out or Path(f"{deck.stem.lower()}.yaml")
+    if out.is_dir() or out.resolve() == deck.resolve():
+        raise InputError(f"--out: {out} is a folder or the deck itself; name a new file")
+    if out.exists() and not force:
+        raise InputError(f"--out: {out} exists; add --force to replace it")
+    draft = scenario_from_deck(deck, out)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    out.write_text(draft.text, encoding="utf-8")
+    print(f"Wrote {out}.")
+    for heading, items in (
+        ("Not carried over", draft.not_carried_over),
+        ("To fill in", draft.to_fill_in),
+    ):
+        if items:
+            print(f"\n{heading}:", *(f"  - {printable(item)}" for item in items), sep="\n")

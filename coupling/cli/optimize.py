@@ -1,0 +1,36 @@
+"""`wellcast optimize`: one day's plan."""
+
+from typing import Annotated
+
+import typer
+
+from adapters.errors import InputError
+from coupling.cli.arguments import AsJson, Method, ScenarioFile, Solver, TimeLimit
+
+
+def optimize(
+    scenario: ScenarioFile,
+    method: Method = None,
+    solver: Solver = None,
+    time_limit: TimeLimit = None,
+    date: Annotated[
+        str | None, typer.Option("--date", help="The day, for finished results and for events.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Plan one day: each well's rate, choke, lift gas and route."""
+    from coupling.cli.plans import show_plan
+    from coupling.forecast.single_day import optimize_day
+    from coupling.scenario.dates import parse_date
+    from coupling.scenario.load import load_scenario
+
+    try:
+        when = None if date is None else parse_date(date)
+    except ValueError as error:
+        raise InputError(f"--date: {error}") from error
+    loaded = load_scenario(scenario)
+    options = loaded.options.but(method=method, solver=solver, time_limit=time_limit)
+    plan = optimize_day(loaded, options, when)
+    show_plan(plan, loaded, as_json)
+    if plan.status == "infeasible":
+        raise typer.Exit(1)

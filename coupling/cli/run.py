@@ -1,0 +1,101 @@
+"""`wellcast run`: the coupled forecast."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from adapters.errors import RunError
+from coupling.cli.arguments import Method, ScenarioFile, Solver, TimeLimit
+from coupling.cli.terminal import print_notes, print_table, printable
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+MOST_LIMITS_SHOWN = 8
+
+
+def run(
+    scenario: ScenarioFile,
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The run's folder.")],
+    method: Method = None,
+    solver: Solver = None,
+    time_limit: TimeLimit = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on with a stopped run.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace the run in DIR.")] = False,
+) -> None:
+    """Run the coupled forecast, and write DIR/results.nc and DIR/report.html."""
+    from coupling.forecast.run import run_forecast
+    from coupling.scenario.load import load_scenario
+    from coupling.studies.report import write_report
+
+    loaded = load_scenario(scenario)
+    choices = {"method": method, "solver": solver, "time_limit": time_limit}
+    try:
+        with _progress_bar(loaded.name) as progress:
+            results = run_forecast(
+                loaded, out, choices, resume=resume, overwrite=force, progress=progress
+            )
+    except KeyboardInterrupt:
+        raise RunError("Interrupted. The finished steps are kept: go on with --resume.") from None
+    print_notes(json.loads(results.attrs["notes"]))
+    _print_summary(results)
+    print(f"\nResults: {out / 'results.nc'}\nReport:  {write_report(out)}")
+
+
+@contextmanager
+def _progress_bar(name: str) -> Iterator[Callable[[int, int, datetime], None]]:
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(elapsed_when_finished=True),
+    )
+    bar = progress.Progress(*columns, console=Console(file=sys.stderr), refresh_per_second=4)
+    task = bar.add_task(printable(name))
+
+    def show(done: int, steps: int, date: datetime) -> None:
+        bar.update(
+            task, completed=done, total=steps, description=f"{printable(name)} {date.date()}"
+        )
+        bar.start()
+
+    try:
+        yield show
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def _print_summary(results: "xr.Dataset") -> None:
+    from coupling.studies.totals import binding_limits, field_totals
+
+    days = float(results["step_days"].sum())
+    print(f"{printable(results.attrs['name'])}: {days:g} days in {results.sizes['time']} steps\n")
+    print_table(
+        ["", "total", "", "mean a day"],
+        [
+            [name.replace("_", " "), total, unit, total / days]
+            for name, (total, unit) in field_totals(results).items()
+        ],
+    )
+    limits = binding_limits(results)[:MOST_LIMITS_SHOWN]
+    print()
+    if not limits:
+        print("No limit held production back: the wells gave all that the network could lift.")
+        return
+    print_table(
+        ["limited by", "% of the time", "from", "to", "one more is worth", ""],
+        [
+            [use.name, round(100 * use.share), use.first, use.last, use.mean_price, use.price_units]
+            for use in limits
+        ],
+    )

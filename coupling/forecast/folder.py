@@ -1,0 +1,122 @@
+"""A run's folder: who may write to it, and what a stopped run needs to go on."""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from adapters.errors import InputError
+from coupling.forecast.course import Course
+from coupling.forecast.records import commit, draft_of
+from coupling.forecast.store import FORMAT_VERSION, RESULTS
+from coupling.optimize.options import Options
+from coupling.scenario.scenario import Scenario
+
+INPUTS, PROGRESS, REPORT = "inputs.json", "progress.json", "report.html"
+SIMULATOR, REHEARSAL = "simulator", "rehearsal"
+OURS = (RESULTS, PROGRESS, REPORT, SIMULATOR, REHEARSAL, INPUTS)
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """One run at a time. The system drops the lock when a process dies."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(folder / ".lock", timeout=0).acquire()
+    except Timeout:
+        raise InputError(f"{folder}: another run is writing to this folder") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be used as a run's folder: {error.strerror}") from None
+    with lock:
+        yield
+
+
+def fingerprint(scenario: Scenario, course: Course, options: Options) -> dict[str, Any]:
+    """Files count by name and content, so a project that was moved is still the same."""
+    files = {}
+    for path in dict.fromkeys((*scenario.files, *course.outline.files)):
+        with path.open("rb") as file:
+            files[hashlib.file_digest(file, "sha256").hexdigest()] = path.name
+    return {
+        "format_version": FORMAT_VERSION,
+        "scenario": json.loads(scenario.resolved),
+        "options": asdict(options),
+        "files": files,
+    }
+
+
+def start_afresh(folder: Path, inputs: dict[str, Any], overwrite: bool, course: Course) -> None:
+    """A run that never finished a step holds nothing to lose."""
+    present = [name for name in OURS if (folder / name).exists()]
+    if present and not overwrite and (RESULTS in present or INPUTS not in present):
+        raise InputError(
+            f"{folder}: holds {present[0]} already. Go on with --resume, replace the run with "
+            "--force, or choose another folder"
+        )
+    for name in present:
+        path = folder / name
+        if inside := [
+            f for f in course.outline.files if f.resolve().is_relative_to(path.resolve())
+        ]:
+            raise InputError(f"{inside[0]}: is an input, but a run in {folder} would replace it")
+    for name in present:
+        path = folder / name
+        shutil.rmtree(path) if path.is_dir() else path.unlink()
+    _write(folder / INPUTS, inputs)
+
+
+def stored_options(folder: Path) -> Options | None:
+    inputs = _read(folder / INPUTS)
+    return Options(**inputs["options"]) if inputs else None
+
+
+def saved_progress(folder: Path, inputs: dict[str, Any]) -> dict[str, Any] | None:
+    """What the stopped run knew after its last finished step; None if it finished none."""
+    before = _read(folder / INPUTS)
+    if before is None:
+        if (folder / RESULTS).exists():
+            raise InputError(f"{folder / INPUTS}: not found, so the run cannot be resumed")
+        return None
+    changes = [
+        *_differences(before["scenario"], inputs["scenario"], ""),
+        *_differences(before["options"], inputs["options"], "optimizer."),
+        *(name for digest, name in inputs["files"].items() if digest not in before["files"]),
+    ]
+    if changes:
+        raise InputError(
+            f"{folder}: cannot be resumed, because these have changed since it was started: "
+            f"{', '.join(dict.fromkeys(changes))}. Undo that, or start again with --force"
+        )
+    return _read(folder / PROGRESS)
+
+
+def save_progress(folder: Path, progress: dict[str, Any]) -> None:
+    _write(folder / PROGRESS, progress)
+
+
+def _differences(old: Any, new: Any, key: str) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in old | new:
+            yield from _differences(old.get(name), new.get(name), f"{key}{name}.")
+    elif old != new:
+        yield key.removesuffix(".")
+
+
+def _read(path: Path) -> dict[str, Any] | None:
+    try:
+        return json.loads(path.read_text(encoding="utf-8"))
+    except FileNotFoundError:
+        return None
+    except ValueError:
+        raise InputError(f"{path}: is damaged, so the run cannot be resumed") from None
+
+
+def _write(path: Path, content: dict[str, Any]) -> None:
+    draft_of(path).write_text(json.dumps(content), encoding="utf-8")
+    commit(draft_of(path), path)

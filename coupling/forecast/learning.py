@@ -1,0 +1,13 @@
+from coupling.forecast.readings import inflows_of
+
+
+class Learner:
+    def __init__(self, count): ...
+    def saved(self):
+        return {}
+
+    def restore(self, saved): ...
+    def rehearsed(self, after, days): ...
+    def observe(self, readings, planned, delivered, days): ...
+    def inflows(self, network, readings, days, changed):
+        return inflows_of(network, readings)

@@ -1,0 +1,70 @@
+"""One day's plan for a scenario."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from adapters.errors import InputError
+from adapters.protocol import ReservoirState
+from adapters.summary.source import SummarySource
+from coupling.forecast.course import Course, chart_course
+from coupling.forecast.readings import inflows_of, read_wells
+from coupling.network.model import Inflow, Network
+from coupling.network.plan import Plan
+from coupling.optimize.options import Options
+from coupling.optimize.planner import plan_day
+from coupling.scenario.scenario import Scenario
+
+
+def first_day(
+    scenario: Scenario, date: datetime | None = None
+) -> tuple[Network, dict[str, Inflow], list[str]]:
+    """The network, the inflows, and notes for the user.
+
+    A well's own `inflow` comes first. Other wells take the reservoir's state at the forecast's
+    start or, from finished results, at `date` (by default their last).
+    """
+    source, inflows = scenario.reservoir, dict(scenario.inflows)
+    missing = [well.name for well in scenario.network.wells if well.name not in inflows]
+    if date and missing and source and not isinstance(source, SummarySource):
+        raise InputError(
+            f"{scenario.path}: reservoir: only finished results (`type: summary`) have a state at "
+            "a later date; `wellcast run` simulates up to it"
+        )
+    if not missing:
+        start = scenario.horizon.start or date or datetime.min
+        timeline = scenario.timeline(start)
+        network = [network for since, network in timeline if since <= max(date or start, start)][-1]
+        return network, inflows, list(scenario.notes)
+    if source is None:
+        raise InputError(
+            f"{scenario.path}: wells: {', '.join(missing)} need an `inflow`, or the scenario a "
+            "`reservoir`"
+        )
+    course = chart_course(scenario)
+    if isinstance(source, SummarySource):
+        state = source.state_at(course.phases, date)
+    else:
+        state = _starting_state(course)
+    network = course.network_on(state.date)
+    readings, unknown = read_wells(network, state)
+    notes = [*course.notes, *state.notes, *unknown]
+    return network, inflows_of(network, readings) | inflows, list(dict.fromkeys(notes))
+
+
+def optimize_day(scenario: Scenario, options: Options, date: datetime | None = None) -> Plan:
+    network, inflows, notes = first_day(scenario, date)
+    plan = plan_day(network, inflows, options)
+    return replace(plan, notes=(*notes, *plan.notes))
+
+
+def _starting_state(course: Course) -> ReservoirState:
+    start = course.outline.start
+    with TemporaryDirectory(prefix="wellcast-") as folder:
+        dates = [start, start + timedelta(days=1)]
+        reservoir = course.source.open(course.phases, dates, Path(folder))
+        try:
+            return reservoir.state()
+        finally:
+            reservoir.close()

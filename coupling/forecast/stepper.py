@@ -1,0 +1,166 @@
+"""One step of the coupling: state, plan, targets, delivery."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from adapters.protocol import Reservoir, ReservoirState, Targets
+from adapters.units import UnitSet
+from coupling.forecast.course import Course
+from coupling.forecast.learning import Learner
+from coupling.forecast.notes import Notes
+from coupling.forecast.readings import inflows_of, read_wells
+from coupling.forecast.targets import targets_for
+from coupling.forecast.variables import PHASES, step_values, totals_of
+from coupling.network.day import Day, Operation, ratios_are_economic
+from coupling.network.limits import Limit
+from coupling.network.model import Array, Network
+from coupling.network.plan import Plan, describe
+from coupling.network.wells import LIFT
+from coupling.optimize.options import Options
+from coupling.optimize.planner import Planner
+
+SHORTFALL = 0.1  # of the field's plan: a step that delivers this much less is reported
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    day: Day
+    plan: Plan
+    targets: Targets
+    notes: list[str]
+
+
+class Stepper:
+    """Carries all that one step hands to the next, which `saved` and `restore` keep on disk."""
+
+    def __init__(self, course: Course, options: Options) -> None:
+        self._course, self._options = course, options
+        self._wells = list(course.phases)
+        self._planner = Planner(options)
+        self._learner = Learner(len(self._wells))
+        self._operation = Operation.all_shut(len(self._wells))
+        self._totals: Array | None = None  # [phase, well]
+        self.notes = Notes()
+
+    def saved(self) -> dict[str, Any]:
+        operation = self._operation
+        return {
+            "operation": [
+                operation.node.tolist(),
+                operation.rate.tolist(),
+                operation.lift.tolist(),
+            ],
+            "totals": np.asarray(self._totals).tolist(),
+            "learner": self._learner.saved(),
+            "notes": self.notes.seen,
+        }
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._operation = Operation(*map(np.array, saved["operation"]))
+        self._planner = Planner(self._options, self._operation)
+        self._totals = np.array(saved["totals"])
+        self._learner.restore(saved["learner"])
+        self.notes = Notes(saved["notes"])
+
+    def rehearse(self, trial: Reservoir, end: datetime) -> None:
+        """Learn how wells at rest answer, from a first step on a copy of the reservoir."""
+        before = trial.state()
+        decision = self._decide(before, end)
+        after = read_wells(decision.day.network, trial.advance(decision.targets))[0]
+        self._learner.rehearsed(after, (end - before.date) / timedelta(days=1))
+
+    def step(
+        self, reservoir: Reservoir, end: datetime, limits: Sequence[Limit], units: UnitSet
+    ) -> tuple[str, dict[str, Array]]:
+        """Returns the step's status and its values for the store."""
+        before = reservoir.state()
+        days = (end - before.date) / timedelta(days=1)
+        started = perf_counter()
+        decision = self._decide(before, end)
+        planned = perf_counter()
+        after = reservoir.advance(decision.targets)
+        simulated = perf_counter()
+
+        day, plan = decision.day, decision.plan
+        self._operation = plan.operation
+        rates, totals = self._delivery(decision, before, after, days)
+        main = np.where(day.wells.is_gas, rates[2], rates[0])
+        if self._course.outline.feedback:
+            delivered = main / np.maximum(day.wells.uptime, 1e-30)
+            readings = read_wells(day.network, after)[0]
+            self._learner.observe(readings, plan.operation.rate, delivered, days)
+        notes = [*decision.notes, *after.notes, *_shortfall(day, plan, rates)]
+        if before.date == self._course.outline.start:
+            notes += before.notes
+        self.notes.add(before.date, notes)
+
+        values = step_values(plan, decision.targets, after, limits, units)
+        for index, phase in enumerate(PHASES):
+            values[f"{phase}_rate"], values[f"{phase}_total"] = rates[index], totals[index]
+        return plan.status, values | {
+            "step_days": np.array(days),
+            "optimize_seconds": np.array(planned - started),
+            "reservoir_seconds": np.array(simulated - planned),
+        }
+
+    def _decide(self, state: ReservoirState, end: datetime) -> Decision:
+        network = self._course.network_on(state.date)
+        readings, notes = read_wells(network, state)
+        if self._course.outline.feedback:
+            days = (end - state.date) / timedelta(days=1)
+            inflows = self._learner.inflows(
+                network, readings, days, state.date in self._course.changes
+            )
+        else:
+            inflows = inflows_of(network, readings)
+        day = self._planner.day(network, inflows)
+        plan = self._planner.plan(day)
+        if plan.operation.open.size and not _is_economic(network, day, plan):
+            shut = describe(day, Operation.all_shut(day.wells.count))
+            plan = replace(shut, status="uneconomic", method=plan.method)
+            notes.append("The field is past its economic limits, so every well is shut.")
+        notes += [*plan.notes, *_plateau_notes(plan)]
+        return Decision(day, plan, targets_for(day, plan), notes)
+
+    def _delivery(
+        self, decision: Decision, before: ReservoirState, after: ReservoirState, days: float
+    ) -> tuple[Array, Array]:
+        """[phase, well]: the step's mean rates, and the totals at its end."""
+        if not self._course.outline.feedback:
+            # Finished results cannot answer, so the plan stands for the delivery.
+            rates = decision.day.streams(decision.plan.operation)[:, :LIFT].T
+            self._totals = rates * days + (0.0 if self._totals is None else self._totals)
+            return rates, self._totals
+        self._totals = totals_of(after, self._wells)
+        return np.maximum(self._totals - totals_of(before, self._wells), 0.0) / days, self._totals
+
+
+def _is_economic(network: Network, day: Day, plan: Plan) -> bool:
+    oil, water, gas, _ = day.streams(plan.operation).sum(axis=0)
+    limits = network.economic
+    enough = oil >= limits.min_oil and gas >= limits.min_gas
+    return bool(enough and ratios_are_economic(limits, oil, water, gas))
+
+
+def _plateau_notes(plan: Plan) -> list[str]:
+    return [
+        f"The field is below its {use.limit.kind} plateau."
+        for name, use in plan.limits.items()
+        if name.startswith("plateau.") and use.usage < 0.99
+    ]
+
+
+def _shortfall(day: Day, plan: Plan, rates: Array) -> list[str]:
+    main = 2 if day.wells.is_gas.all() else 0
+    planned = day.streams(plan.operation)[:, main].sum()
+    if rates[main].sum() >= (1 - SHORTFALL) * planned:
+        return []
+    return [
+        f"The reservoir delivered over {SHORTFALL:.0%} less than planned. A shorter step follows "
+        "it more closely."
+    ]

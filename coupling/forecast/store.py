@@ -1,0 +1,176 @@
+"""results.nc: written a step at a time, and read back."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from datetime import datetime
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from adapters.errors import InputError
+from coupling.forecast.course import Course
+from coupling.forecast.records import RecordFile, commit, draft_of
+from coupling.forecast.variables import VARIABLES, in_units
+from coupling.network.limits import Limit, SharedLimits, well_limits
+from coupling.network.model import Array
+from coupling.optimize.options import Options
+from coupling.scenario.scenario import Scenario
+
+FORMAT_VERSION = 1
+RESULTS = "results.nc"
+STATUS_WIDTH = 16
+PACKAGES = ("wellcast", "opm-simulators", "highspy", "pyomo", "numpy", "numba", "xarray")
+
+
+def open_results(path: str | Path) -> xr.Dataset:
+    """A run's results, from its folder or its results.nc, read whole into memory.
+
+    The run may be finished, stopped or still going on.
+    """
+    file = Path(path) / RESULTS if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise InputError(f"{file}: not found. `wellcast run` writes it once a step is finished")
+    try:
+        results = xr.load_dataset(
+            file, decode_times=xr.coders.CFDatetimeCoder(time_unit="s"), decode_timedelta=False
+        )
+    except (OSError, ValueError, TypeError, IndexError, KeyError) as error:
+        raise InputError(f"{file}: is damaged or is not a NetCDF file") from error
+    found = results.attrs.get("format_version")
+    if found is None:
+        raise InputError(f"{file}: is not a Wellcast result: it has no format_version")
+    if found > FORMAT_VERSION:
+        raise InputError(
+            f"{file}: has format version {found}, and this Wellcast reads up to {FORMAT_VERSION}: "
+            "upgrade it"
+        )
+    return results
+
+
+class Store:
+    """Classic NetCDF while the run goes on; compressed NetCDF-4 once it is finished."""
+
+    def __init__(self, folder: Path, scenario: Scenario, course: Course, options: Options) -> None:
+        self._path, self._units, self._start = (
+            folder / RESULTS,
+            scenario.units,
+            course.outline.start,
+        )
+        self._file: RecordFile | None = None
+        self.limits = _every_limit(course)
+        network = course.networks[0]
+        self._objective_unit = network.objective.unit
+        self._attributes = _attributes(scenario, course, options)
+        labels = [self._units.label(limit.quantity) for limit in self.limits]
+        self._coordinates = {
+            "well": _names("well", [well.name for well in network.wells], "well"),
+            "node": _names("node", [node.name for node in network.nodes], "manifold or separator"),
+            "limit": _names("limit", [limit.name for limit in self.limits], "limit"),
+            "limit_units": _names("limit", labels, "the limit's unit"),
+        }
+
+    def reopen(self, so_far: xr.Dataset) -> None:
+        """Go on from these steps."""
+        seconds = (so_far["time"].values - np.datetime64(self._start, "s")) / np.timedelta64(1, "s")
+        values = {name: so_far[name].values for name in VARIABLES}
+        self._begin(seconds, so_far["status"].values.tolist(), values)
+
+    def append(self, date: datetime, status: str, metric_values: Mapping[str, Array]) -> None:
+        seconds, values = (date - self._start).total_seconds(), in_units(metric_values, self._units)
+        if self._file is None:
+            rows = {name: np.asarray(value)[None] for name, value in values.items()}
+            self._begin(np.array([seconds]), [status], rows)
+        else:
+            letters = np.frombuffer(status.encode().ljust(STATUS_WIDTH, b"\0"), dtype="S1")
+            self._file.append({**values, "time": seconds, "status": letters})
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
+    def seal(self, results: xr.Dataset) -> None:
+        """Replace the growing file by `results`."""
+        self.close()
+        results = results.drop_encoding()
+        encoding: dict[Any, dict] = {
+            name: {"zlib": True, "complevel": 1}
+            for name, variable in results.data_vars.items()
+            if variable.ndim > 1 and variable.size
+        }
+        for name in results.coords:
+            if results[name].dtype.kind == "M":
+                encoding[name] = self._time_units() | {"dtype": "float64", "_FillValue": None}
+        draft = draft_of(self._path)
+        # Through memory, because HDF5 can crash the process on a full disk.
+        draft.write_bytes(results.to_netcdf(engine="h5netcdf", encoding=encoding))
+        commit(draft, self._path)
+
+    def _time_units(self) -> dict[str, str]:
+        return {
+            "units": f"seconds since {self._start.isoformat(' ')}",
+            "calendar": "proleptic_gregorian",
+        }
+
+    def _begin(self, seconds: Array, statuses: Sequence[str], values: Mapping[str, Array]) -> None:
+        data = {}
+        for name, variable in VARIABLES.items():
+            unit = self._units.label(variable.quantity) if variable.quantity else variable.units
+            if name == "objective":
+                unit = self._objective_unit
+            dimensions = ("time", variable.dimension) if variable.dimension else ("time",)
+            attributes = {"units": unit, "long_name": variable.long_name}
+            data[name] = xr.Variable(dimensions, values[name], attributes)
+        data["status"] = xr.Variable(
+            "time",
+            np.array(statuses, dtype=f"S{STATUS_WIDTH}"),
+            {"units": "1", "long_name": "how the step was planned", "_Encoding": "utf-8"},
+        )
+        time = xr.Variable("time", seconds, self._time_units() | {"long_name": "end of the step"})
+        so_far = xr.Dataset(data, {"time": time, **self._coordinates}, self._attributes)
+        self._file = RecordFile(self._path, so_far, "time")
+
+
+def _names(dimension: str, names: Sequence[str], long_name: str) -> xr.Variable:
+    return xr.Variable(dimension, np.array(names, dtype=object), {"long_name": long_name})
+
+
+def _every_limit(course: Course) -> list[Limit]:
+    """Those in force at any time. Classic NetCDF has no empty dimension, so there is always one."""
+    shared = [limit for network in course.networks for limit in SharedLimits(network).limits]
+    own = [limit for network in course.networks for limit in well_limits(network)]
+    limits = {limit.name: limit for limit in (*shared, *own)}
+    return list(limits.values()) or [Limit("field.oil", "oil", np.inf)]
+
+
+def _attributes(scenario: Scenario, course: Course, options: Options) -> dict[str, Any]:
+    network = course.networks[0]
+    layout = {
+        "separators": [node.name for node in network.nodes if node.pressure is not None],
+        "flowlines": {line.name: [line.source, line.target] for line in network.flowlines},
+        "wells": {well.name: {"phase": well.phase, "to": well.routes} for well in network.wells},
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": scenario.name,
+        "unit_set": scenario.units.name,
+        "method": options.method,
+        "start": course.outline.start.isoformat(),
+        "feedback": int(course.outline.feedback),
+        "finished": 0,
+        "scenario": scenario.resolved,
+        "layout": json.dumps(layout),
+        "economics": json.dumps(asdict(scenario.economics)),
+        "versions": json.dumps({name: _version(name) for name in PACKAGES}),
+        "notes": json.dumps(course.notes),
+    }
+
+
+def _version(package: str) -> str | None:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return None

@@ -1,0 +1,65 @@
+"""From a plan to the controls that keep it true all through a step."""
+
+from math import inf
+
+import numpy as np
+
+from adapters.protocol import WellTarget
+from coupling.network.day import Day
+from coupling.network.limits import RESERVOIR_WEIGHTS
+from coupling.network.model import Array
+from coupling.network.plan import Plan
+from coupling.network.wells import GAS, LIFT, OIL, STREAMS, WATER
+
+CAPPED = ("oil", "water", "gas", "liquid")
+
+
+def targets_for(day: Day, plan: Plan) -> dict[str, WellTarget]:
+    """The planned rate as a ceiling, a share of each limit, and the bhp that lifts the plan.
+
+    The shares of a limit add up to it, so it holds whatever the wells' ratios do.
+    """
+    operation, wells = plan.operation, day.wells
+    well = operation.open
+    rate, lift = operation.rate[well], operation.lift[well]
+    ceilings = _shares_of_limits(day, plan)
+    pressure = plan.flows.pressure[operation.node[well]]
+    floor = np.maximum(wells.needed_bhp(well, rate, lift, pressure), day.min_bhp[well])
+    targets = {}
+    for at, index in enumerate(well):
+        spec = wells.specs[index]
+        own = {str(stream): bound for stream, bound in spec.limits.items()}
+        own[spec.phase] = float(rate[at])
+        caps = {name: min(float(ceilings[name][at]), own.get(name, inf)) for name in CAPPED}
+        caps[spec.phase] = own[spec.phase]
+        min_bhp = spec.min_bhp if spec.curve else float(floor[at])
+        targets[spec.name] = WellTarget(
+            **caps, min_bhp=min_bhp, lift_gas=float(lift[at]), uptime=spec.uptime
+        )
+    return targets
+
+
+def _shares_of_limits(day: Day, plan: Plan) -> dict[str, Array]:
+    """For each open well, its planned on-stream rates plus a share of each limit's spare room."""
+    operation, shared = plan.operation, day.shared
+    well = operation.open
+    streams = day.streams(operation)[well]
+    ceilings = {name: np.full(well.size, inf) for name in CAPPED}
+    limits = [index for index, limit in enumerate(shared.limits) if limit.kind in CAPPED]
+    if not (limits and well.size):
+        return ceilings
+    slopes = shared.excess_slopes(day.gathering.slopes(day.feed(operation), plan.flows))
+    weights = slopes.reshape(len(slopes), -1, STREAMS)[:, operation.node[well], :LIFT]
+    spare = np.maximum(-shared.excess(plan.flows), 0.0)
+    # Room goes by size rather than by use, so that a dry well may start to make water.
+    size = streams[:, OIL] + streams[:, WATER] + streams[:, GAS] / 1000
+    for index in limits:
+        kind = shared.limits[index].kind
+        counted = np.array(RESERVOIR_WEIGHTS[kind][:LIFT], dtype=bool)
+        weight = weights[index][:, counted].max(axis=1)
+        behind = weight * shared.scale[index] > 1e-3
+        if behind.any():
+            room = spare[index] * size / (weight * size)[behind].sum()
+            share = (streams[:, :LIFT] @ counted + room) / day.wells.uptime[well]
+            ceilings[kind][behind] = np.minimum(ceilings[kind], share)[behind]
+    return ceilings

@@ -1,0 +1,55 @@
+"""A plan as plain data in the scenario's units: what `optimize --json` prints."""
+
+from math import isfinite
+from typing import Any
+
+from adapters.units import Quantity
+from coupling.network.plan import Plan
+from coupling.scenario.scenario import Scenario
+
+WELL_QUANTITIES: dict[str, Quantity] = {
+    "oil_rate": "liquid_rate",
+    "water_rate": "liquid_rate",
+    "gas_rate": "gas_rate",
+    "lift_gas_rate": "gas_rate",
+    "bhp": "pressure",
+    "thp": "pressure",
+    "choke": "ratio",
+}
+
+
+def plan_document(plan: Plan, scenario: Scenario) -> dict[str, Any]:
+    """None stands where a value is unknown or has no meaning."""
+    units = scenario.units
+
+    def shown(value: float, quantity: Quantity = "ratio") -> float | None:
+        return float(units.from_metric(value, quantity)) if isfinite(value) else None
+
+    return {
+        "status": plan.status,
+        "method": plan.method,
+        "objective": plan.objective,
+        "objective_units": scenario.network.objective.unit,
+        "solve_seconds": plan.solve_seconds,
+        "units": units.name,
+        "limits": {
+            name: {
+                "limit": shown(use.limit.bound, use.limit.quantity),
+                "used": shown(use.used, use.limit.quantity),
+                "usage": shown(use.usage),
+                "binding": bool(use.binding),
+                "shadow_price": shown(use.shadow_price * units.units[use.limit.quantity].scale),
+                "units": units.label(use.limit.quantity),
+            }
+            for name, use in plan.limits.items()
+        },
+        "nodes": {name: {"pressure": shown(p, "pressure")} for name, p in plan.pressures.items()},
+        "wells": {
+            name: {
+                **{key: shown(getattr(well, key), kind) for key, kind in WELL_QUANTITIES.items()},
+                "route": well.route,
+            }
+            for name, well in plan.wells.items()
+        },
+        "notes": list(plan.notes),
+    }
