@@ -30,15 +30,15 @@ class WellState:
     gas_pi: float | None = None  # with ogr and wgr, the same three for a gas well
     ogr: float | None = None
     wgr: float | None = None
+    oil_total: float | None = None
+    water_total: float | None = None
+    gas_total: float | None = None
+    sources: Mapping[str, str] = field(default_factory=dict)  # field name: where it came from
     # Of the next unit of rate, where the source knows: a choked well's own ratios mislead.
     marginal_gor: float | None = None
     marginal_wor: float | None = None
     marginal_ogr: float | None = None
     marginal_wgr: float | None = None
-    oil_total: float | None = None
-    water_total: float | None = None
-    gas_total: float | None = None
-    sources: Mapping[str, str] = field(default_factory=dict)  # field name: where it came from
 
 
 @dataclass(frozen=True)

@@ -66,14 +66,21 @@ class Wells:
         self._bubble_point = np.minimum(of_wells("bubble_point"), self.pressure)
         self._is_linear = not (self._is_quadratic.any() or self._bubble_point.any())
         reference = of_inflows("reference_rate")
-        self._water_slope, self._other_slope = of_inflows("water_slope"), of_inflows("other_slope")
-        self._water_base = of_inflows("water_ratio") - self._water_slope * reference
-        self._other_base = of_inflows("other_ratio") - self._other_slope * reference
+
+        def by_rate(stream: str) -> Array:
+            """[power, well]: the stream as a quadratic in the rate."""
+            excess, slope = of_inflows(f"{stream}_excess"), of_inflows(f"{stream}_slope")
+            linear = of_inflows(f"{stream}_ratio") + excess - slope * reference
+            return np.array([-excess * reference, linear, slope])
+
+        self._water, self._other = by_rate("water"), by_rate("other")
 
     def phases(self, well: Indices, rate: Array) -> tuple[Array, Array, Array]:
         """On-stream oil, water and reservoir gas."""
-        water = rate * np.maximum(self._water_base[well] + self._water_slope[well] * rate, 0.0)
-        other = rate * np.maximum(self._other_base[well] + self._other_slope[well] * rate, 0.0)
+        water, other = (
+            np.maximum(constant + rate * (linear + rate * square), 0.0)
+            for constant, linear, square in (self._water[:, well], self._other[:, well])
+        )
         is_gas = self.is_gas[well]
         return np.where(is_gas, other, rate), water, np.where(is_gas, rate, other)
 
@@ -84,18 +91,18 @@ class Wells:
 
     def rate_at_ceiling(self, stream: str, ceiling: Array) -> Array:
         """For every well, the rate at which oil, water, gas or liquid reaches `ceiling`."""
-        water = _rising_root(self._water_base, self._water_slope, ceiling)
-        other = _rising_root(self._other_base, self._other_slope, ceiling)
-        if stream == "water":
-            return water
-        if stream == "gas":
-            return np.where(self.is_gas, ceiling, other)
-        oil = np.where(self.is_gas, other, ceiling)
-        if stream == "oil":
-            return oil
-        base = self._water_base + np.where(self.is_gas, self._other_base, 1.0)
-        slope = self._water_slope + np.where(self.is_gas, self._other_slope, 0.0)
-        return np.minimum(np.minimum(oil, water), _rising_root(base, slope, ceiling))
+
+        def reaching(quadratic: Array) -> Array:
+            return _rising_root(quadratic[1], quadratic[2], ceiling - quadratic[0])
+
+        main = np.array([[0.0], [1.0], [0.0]])
+        oil = np.where(self.is_gas, self._other, main)
+        if stream == "liquid":
+            return np.min(
+                [reaching(oil), reaching(self._water), reaching(oil + self._water)], axis=0
+            )
+        gas = np.where(self.is_gas, main, self._other)
+        return reaching({"oil": oil, "water": self._water, "gas": gas}[stream])
 
     def bhp(self, well: Indices, rate: Array) -> Array:
         """The bottom-hole pressure at which the reservoir gives `rate`."""
