@@ -11,7 +11,7 @@ from coupling.network.wells import CURVE_SPAN, Indices
 
 # Shares of the lift gas range, denser where the curve bends, as in the paper's section 7.2.
 LIFT_POINTS = np.array([0.0, 0.03, 0.07, 0.13, 0.21, 0.31, 0.44, 0.6, 0.8, 1.0])
-PRESSURE_POINTS = np.array([-1.0, -0.4, 0.0, 0.4, 1.2])  # in spans from the node's pressure
+PRESSURE_POINTS = np.array([-1.0, -0.4, 0.0, 0.4, 1.2, 3.0])  # in spans from the node's pressure
 RATE_POINTS = np.linspace(0.0, 1.0, 9)  # only where a ratio depends on the rate
 WINDOW = np.array([-1.0, 0.0, 1.0])
 # Past the highest allowed rate, so that the capacity has no kink where it meets that bound.
@@ -57,15 +57,15 @@ def whole_range(day: Day, operation: Operation, pressure: Array, radius: float) 
     return Grids(axes, [sheet for sheet in sheets if sheet is not None])
 
 
-def around(day: Day, operation: Operation, pressure: Array, radius: float) -> Grids:
-    """The open wells within `radius` of their ranges. The tables are exact at the operation."""
+def around(day: Day, operation: Operation, pressure: Array, radius: float, radii: Array) -> Grids:
+    """Pressures within `radius` and each open well within its own. Exact at the operation."""
     axes = _pressure_axes(day, operation.node[operation.open], pressure, radius * WINDOW)
     sheets = []
     for well in operation.open:
         node, rate, lift = operation.node[well], operation.rate[well], operation.lift[well]
         least, most = day.min_lift[well], day.max_lift[well]
-        lifts = _window(lift, radius * (most - least), least, most, _measured_lifts(day, well))
-        reach = radius * rate_scale(day, operation)[well]
+        lifts = _window(lift, radii[well] * (most - least), least, most, _measured_lifts(day, well))
+        reach = radii[well] * max(rate, 0.25 * day.max_rate[well])
         rates = _window(rate, reach, day.min_rate[well], day.max_rate[well], np.empty(0))
         conditions = []
         for room, is_equality in (
@@ -82,18 +82,14 @@ def around(day: Day, operation: Operation, pressure: Array, radius: float) -> Gr
     return Grids(axes, sheets)
 
 
-def rate_scale(day: Day, operation: Operation) -> Array:
-    return np.maximum(operation.rate, 0.25 * day.max_rate)
-
-
-def pressure_span(day: Day, pressure: Array) -> Array:
+def _pressure_span(day: Day, pressure: Array) -> Array:
     """How far each node's pressure may plausibly move: about its flow lines' present drop."""
     fixed = np.array([node.pressure or np.inf for node in day.network.nodes])
     return np.where(np.isfinite(fixed), 0.0, np.maximum(pressure - fixed.min(), 0.3 * pressure))
 
 
 def _pressure_axes(day: Day, nodes: Indices, pressure: Array, offsets: Array) -> dict[int, Array]:
-    points = pressure[:, None] + pressure_span(day, pressure)[:, None] * offsets
+    points = pressure[:, None] + _pressure_span(day, pressure)[:, None] * offsets
     floor = np.minimum(pressure, LEAST_PRESSURE)
     return {
         int(node): np.unique(np.maximum(points[node], floor[node])) for node in np.unique(nodes)

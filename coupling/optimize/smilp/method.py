@@ -27,14 +27,16 @@ class _Candidate:
 
 
 class Smilp:
-    def __init__(self, options: Options, milp_seconds: float = MILP_SECONDS) -> None:
+    def __init__(
+        self, options: Options, milp_seconds: float = MILP_SECONDS, patience: int = PATIENCE
+    ) -> None:
         self._solver = Solver(options.solver)
-        self._milp_seconds = milp_seconds
+        self._milp_seconds, self._patience = milp_seconds, patience
 
     def solve(self, day: Day, previous: Operation | None, deadline: Deadline) -> Answer:
         start = wide_open(day, 0.4) if previous is None else carried_over(day, previous)
         sequence = Sequence(day, self._solver, deadline, _worth(day, start), self._milp_seconds)
-        best = _search(day, sequence, start)
+        best = _search(day, sequence, start, self._patience)
         if _may_be_tied(day, best.operation):
             best = _with_least_lift_gas(day, sequence, best)
 
@@ -49,11 +51,11 @@ class Smilp:
         return Answer(best.operation, outcome, notes, shadow_prices(day, best.operation))
 
 
-def _search(day: Day, sequence: Sequence, start: Operation) -> _Candidate:
+def _search(day: Day, sequence: Sequence, start: Operation, patience: int) -> _Candidate:
     point = sequence.search(sequence.at(start))
     best = _better(_refined(day, sequence, point), _candidate(day, sequence, start, False))
     tried, failures = [point.operation.node], 0
-    while failures < PATIENCE:
+    while failures < patience:
         sound, value = best.rank
         floor = value - GRID_ERROR if sound else -1e6
         proposal = sequence.propose(sequence.at(best.operation), tried, floor)

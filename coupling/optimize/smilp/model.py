@@ -54,8 +54,9 @@ class Subproblem:
         for sheet, is_open in zip(grids.sheets, self._open, strict=True):
             self._add_well(sheet, is_open)
         if free:
-            for well in {sheet.well for sheet in grids.sheets}:
-                if len(routes := self._open_where(well=well)) > 1:
+            for well in sorted({sheet.well for sheet in grids.sheets}):
+                pairs = zip(grids.sheets, self._open, strict=True)
+                if len(routes := [route for sheet, route in pairs if sheet.well == well]) > 1:
                     model.rows.add(sum(routes) <= 1)
 
         self._offset, self._changes = self._feed_changes()
@@ -105,7 +106,8 @@ class Subproblem:
             rows.add(sum(row) <= weight)
         lift = [sum(column) for column in mu.T]
         self._adjacent(lift, is_open)
-        if min(height, width) > 1:
+        # On a fine grid either diagonal of a cell is as good, and leaving it free is faster.
+        if self._free and min(height, width) > 1:
             diagonals = [sum(mu.diagonal(shift)) for shift in range(1 - height, width)]
             self._adjacent(diagonals, is_open)
         rate = self._axis(sheet.rate.size, is_open)
@@ -147,21 +149,18 @@ class Subproblem:
             axis = self._grids.pressure[node] - tangent.pressure[node]
             mismatch = _dot(axis, weights) - self._change(tangent.pressure_slopes[node])
             if self._free:
-                # A node whose wells are all shut may fall below its grid.
-                idle = self.model.slacks.add()
-                mismatch = mismatch - idle
-                for route in self._open_where(node=node):
-                    self.model.rows.add(idle <= float(tangent.pressure[node]) * (1 - route))
+                # Far below its own flow a tangent dives under the grid, where the true line
+                # does not. The node then rests on the grid's lowest point.
+                below, rests = self.model.slacks.add(), self.model.binaries.add()
+                self.model.rows.add(rests <= weights[0])
+                self.model.rows.add(below <= float(np.abs(axis).max() + np.ptp(axis)) * rests)
+                mismatch = mismatch - below
             self.model.rows.add(mismatch == self._residual() - self._residual())
 
     def _add_limits(self, tangent: Tangent) -> None:
         for excess, slopes in zip(tangent.excess, tangent.excess_slopes, strict=True):
             missed = float(LIMIT_SPAN * excess) + self._change(LIMIT_SPAN * slopes)
             self.model.rows.add(missed <= self._residual())
-
-    def _open_where(self, well: int | None = None, node: int | None = None) -> list:
-        pairs = zip(self._grids.sheets, self._open, strict=True)
-        return [route for sheet, route in pairs if sheet.well == well or sheet.node == node]
 
     def _weights(self, count: int, total: Any) -> list:
         weights = [self.model.weights.add() for _ in range(count)]

@@ -17,9 +17,12 @@ REJECT, SHRINK, EXPAND = 1e-6, 0.25, 0.75  # the paper's rho 0, 1 and 2
 SEARCH_TOLERANCE = 1e-3  # the paper's epsilon
 SEARCH_STEPS, REFINE_STEPS = 6, 60
 SEARCH_GAP = 5e-4  # of the objective
-REFINE_GAP = 2e-2  # of the step's gain
+REFINE_GAP = 0.1  # of the step's gain
 MILP_SECONDS = 30.0
-FIRST_RADIUS, LAST_RADIUS = 0.12, 1e-3
+FIRST_RADIUS, LAST_RADIUS = 0.08, 6e-3
+LEAST_TRUST = 0.03
+REFINE_TOLERANCE = 1e-5
+REFINE_WEIGHT = 0.002
 FIRST_WEIGHT = 0.02  # of the objective for each bar: about what a node's pressure is worth
 FEASIBLE = 2e-5  # bar, summed
 TIE_BREAK = 1e-4  # of the objective: what all the wells' lift gas costs when it is free
@@ -93,45 +96,55 @@ class Sequence:
 
         Gives up once the objective cannot reach `rival`.
         """
-        day, radius, weight = self._day, FIRST_RADIUS, FIRST_WEIGHT
+        day, radius, weight = self._day, FIRST_RADIUS, REFINE_WEIGHT
         if not point.operation.open.size:
             return point, True
-        before = self._residual(point)
+        trust = np.ones(day.wells.count)  # each well's share of the radius
+        before = self._network_residual(point) + self._well_residuals(point).sum()
         for _ in range(REFINE_STEPS):
-            tables = grids.around(day, point.operation, point.pressure, radius)
+            tables = grids.around(day, point.operation, point.pressure, radius, radius * trust)
             tangent = _tangent(day, point.operation, min(radius / 4, 1e-3))
             problem = Subproblem(day, tables, tangent, self._prices, free=False)
             if (step := self._solve(problem, point, REFINE_GAP)) is None:
                 break
             trial, left = step
-            value = self.objective(trial.operation)
-            gain, after = value - self.objective(point.operation), self._residual(trial)
+            value, errors = self.objective(trial.operation), self._well_residuals(trial)
+            gain = value - self.objective(point.operation)
+            after = self._network_residual(trial) + errors.sum()
             weight, predicted = _prediction(weight, gain, before - left)
-            stalled = predicted < 1e-7 + 1e-3 * radius**2
             ratio = (gain + weight * (before - after)) / max(predicted, 1e-12)
+            stalled = predicted < REFINE_TOLERANCE
             if ratio >= REJECT:
                 point, before = trial, after
-            if left > FEASIBLE and before > FEASIBLE and stalled and radius < FIRST_RADIUS / 8:
-                break  # these wells cannot all flow
-            if value + 3 * max(gain, 0.0) + 0.2 * radius**2 + 1e-3 * radius < rival:
-                break
-            if radius < LAST_RADIUS and before < FEASIBLE and (stalled or predicted < 2e-6):
+            if stalled and before < FEASIBLE and radius < LAST_RADIUS:
                 return point, True
-            if radius < 1e-3 * LAST_RADIUS:
-                return point, before < FEASIBLE
-            factor = 0.25 if stalled or ratio < -1 else _resize(ratio)
-            if factor >= 1 and predicted < 0.02 * radius**2:
-                factor = 0.5  # so small a gain needs a finer grid more than a wider one
-            radius = min(radius * factor, 2 * FIRST_RADIUS)
+            cannot_flow = left > max(FEASIBLE, 0.9 * before) and radius < FIRST_RADIUS / 8
+            outclassed = value + 3 * max(gain, 0.0) + 0.2 * radius**2 + 1e-2 * radius < rival
+            if cannot_flow or outclassed or radius < 1e-7:
+                break
+            # A well whose table misleads gets a smaller window, so that the rest keep their pace.
+            misleads = errors > 0.3 * after
+            if stalled:
+                radius *= 0.25
+            elif (
+                ratio < EXPAND and left < FEASIBLE and trust[misleads].max(initial=0) > LEAST_TRUST
+            ):
+                trust[misleads] *= 0.25 if ratio < REJECT else 0.5
+            elif predicted < 0.02 * radius**2:
+                radius *= 0.5  # so small a gain needs a finer grid more than a wider one
+            else:
+                radius = min(radius * _resize(ratio), 2 * FIRST_RADIUS)
+            if left > FEASIBLE:
+                trust = np.minimum(2 * trust, 1.0)
         return point, False
 
     def _coarse(self, point: Point, radius: float) -> Subproblem | None:
         day = self._day
         if self._deadline.passed:
             return None
-        tangent = _wide_tangent(day, point.operation)
+        tangent, likely = _wide_tangent(day, point.operation)
         if self._tables is None or self._tables[:2] != (point, radius):
-            centre = np.where(_feeds_wells(point), point.pressure, tangent.pressure)
+            centre = np.where(_feeds_wells(point), point.pressure, likely)
             self._tables = point, radius, grids.whole_range(day, point.operation, centre, radius)
         if not self._tables[2].sheets:
             return None
@@ -158,15 +171,15 @@ class Sequence:
         mismatch = np.abs(point.pressure - flows.pressure)[_feeds_wells(point)].sum()
         return float(mismatch + LIMIT_SPAN * np.maximum(self._day.shared.excess(flows), 0).sum())
 
-    def _residual(self, point: Point) -> float:
-        """With how far the wells are off their true curves."""
+    def _well_residuals(self, point: Point) -> Array:
+        """How far each well is off its true curves."""
         wells, operation = self._day.wells, point.operation
         well = operation.open
         at = well, operation.rate[well], operation.lift[well], point.pressure[operation.node[well]]
-        margin = wells.margin(*at)
+        margin, residuals = wells.margin(*at), np.zeros(wells.count)
         missed = np.where(wells.has_choke[well], np.maximum(-margin, 0.0), np.abs(margin))
-        unstable = np.maximum(-wells.stability(*at), 0.0)
-        return self._network_residual(point) + float(missed.sum() + unstable.sum())
+        residuals[well] = missed + np.maximum(-wells.stability(*at), 0.0)
+        return residuals
 
 
 def _prediction(weight: float, gain: float, restored: float) -> tuple[float, float]:
@@ -203,21 +216,25 @@ def _tangent(day: Day, operation: Operation, step: float, extra: Array | float =
     )
 
 
-def _wide_tangent(day: Day, operation: Operation) -> Tangent:
-    """For long steps. An idle line says nothing of a flowing one, so it is given a typical well."""
+def _wide_tangent(day: Day, operation: Operation) -> tuple[Tangent, Array]:
+    """For long steps; also each node's pressure in use.
+
+    An idle line says nothing of a flowing one, so it is taken with a typical well on it.
+    """
     tangent = _tangent(day, operation, 0.1)
-    idle = ~day.flows(operation).throughput.any(axis=1)
+    idle = day.flows(operation).throughput.sum(axis=1) <= 0
     routes = day.facilities
     unused = idle[routes.route_node] & day.available[routes.route_well]
     if not unused.any():
-        return tangent
+        return tangent, tangent.pressure
     well, node = routes.route_well[unused], routes.route_node[unused]
-    typical = day.wells.streams(well, 0.25 * day.max_rate[well], 0.3 * day.max_lift[well])
+    typical = day.wells.streams(well, 0.15 * day.max_rate[well], 0.3 * day.max_lift[well])
     extra = np.zeros_like(day.feed(operation))
     np.add.at(extra, node, typical / np.bincount(node)[node, None])
     busy = _tangent(day, operation, 0.1, extra)
-    return replace(
+    mixed = replace(
         tangent,
-        pressure=np.where(idle, np.maximum(busy.pressure, grids.LEAST_PRESSURE), tangent.pressure),
+        pressure=np.where(idle, busy.pressure, tangent.pressure),
         pressure_slopes=np.where(idle[:, None], busy.pressure_slopes, tangent.pressure_slopes),
     )
+    return mixed, mixed.pressure + idle * (busy.pressure_slopes @ extra.ravel())

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
-from pyomo.opt import SolutionStatus, TerminationCondition
+from pyomo.opt import TerminationCondition
 
 from adapters.errors import InputError, RunError
 
@@ -25,6 +25,7 @@ OPTION_NAMES = {
     "scip": ("limits/time", "limits/gap", None),
     "glpk": ("tmlim", "mipgap", None),
 }
+SLACK = 1e-2  # tells a solution from none: the audit judges its accuracy
 WHOLE_SECONDS = ("glpk", "xpress")
 INFEASIBLE = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
 STOPPED = (
@@ -58,14 +59,14 @@ class Solver:
                 return "infeasible"
             if ending != TerminationCondition.optimal and ending not in STOPPED:
                 raise RunError(f"Solver '{self.name}' failed: it ended with '{ending}'.")
-            if (
-                ending == TerminationCondition.intermediateNonInteger
-                or not len(results.solution)
-                or results.solution(0).status == SolutionStatus.infeasible
-            ):
-                return "empty"
-            model.solutions.load_from(results)
-        return "optimal" if ending == TerminationCondition.optimal else "stopped"
+            if len(results.solution):
+                model.solutions.load_from(results)
+        # Stopped before it has a solution, CBC hands back whatever its LP held.
+        if ending in STOPPED:
+            return "stopped" if _holds(model) else "empty"
+        if not _holds(model):
+            raise RunError(f"Solver '{self.name}' failed: its solution breaks the constraints.")
+        return "optimal"
 
     def _settings(self, seconds: float, gap: float) -> dict[str, Any]:
         if self._family is None:
@@ -73,6 +74,15 @@ class Solver:
         limit = ceil(seconds) if self._family in WHOLE_SECONDS else seconds
         named = zip(OPTION_NAMES[self._family], (limit, gap, 1), strict=True)
         return {"options": {name: value for name, value in named if name}}
+
+
+def _holds(model: pyo.ConcreteModel) -> bool:
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.value is None:  # some solvers list only what is not zero
+            variable.set_value(0)
+        if variable.is_binary() and abs(variable.value - round(variable.value)) > SLACK:
+            return False
+    return all(row.slack() > -SLACK for row in model.component_data_objects(pyo.Constraint))
 
 
 def _find(name: str) -> Any:

@@ -1,0 +1,98 @@
+"""Grimstad and Andersson's routing case against enumeration: python -m benchmarks.grimstad DIR"""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import process_time
+
+from benchmarks.references import by_enumeration
+from coupling.network.audit import audit
+from coupling.network.day import SHUT, Day, Facilities
+from coupling.optimize.options import METHODS, Options
+from coupling.optimize.planner import plan_day
+from coupling.scenario.load import load_scenario
+
+GOR = (1053, 805, 789, 790, 633, 745, 742, 759)  # scf/stb
+WATER_CUT = (12.7, 23.7, 41.7, 55.4, 54.81, 27, 0, 0)  # %
+SEPARATORS = {"1": 20, "2": 30}  # bara
+GAS_LIMIT = 340  # MMscf/d
+TARGET = 1e-3
+
+
+def load_case(data, wells=range(1, 9), gas_limit=GAS_LIMIT):
+    """`data` is the folder of CSV files, whose values are scaled by 0.01."""
+    data = Path(data).resolve()
+
+    def column(name, unit, scale=100):
+        return {"name": name, "unit": unit, "scale": scale}
+
+    oil = column("QOIL", "stb/d", 100_000)
+    riser = {
+        "oil": oil,
+        "water": column("QWAT", "stb/d", 100_000),
+        "gas": column("QGAS", "MMscf/d"),
+        "inlet_pressure": column("PUS", "bara"),
+        "outlet_pressure": column("PDS", "bara"),
+    }
+    scenario = {
+        "units": "field",
+        "limits": {"gas": f"{gas_limit} MMscf/d"},
+        "separators": {f"S{n}": {"pressure": f"{bar} bara"} for n, bar in SEPARATORS.items()},
+        "manifolds": [f"M{n}" for n in SEPARATORS],
+        "flowlines": {
+            f"R{n}": {
+                "from": f"M{n}",
+                "to": f"S{n}",
+                "table": {"file": str(data / "flowline_1.csv"), "columns": riser},
+            }
+            for n in SEPARATORS
+        },
+        "wells": {
+            f"W{well}": {
+                "to": [f"M{n}" for n in SEPARATORS],
+                "curve": {
+                    "file": str(data / f"well_{well}.csv"),
+                    "columns": {"oil": oil, "pressure": column("PWH", "bara")},
+                },
+                "inflow": {
+                    "gor": f"{GOR[well - 1]} scf/stb",
+                    "water_cut": f"{WATER_CUT[well - 1]}%",
+                },
+            }
+            for well in wells
+        },
+    }
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "grimstad.yaml"
+        path.write_text(json.dumps(scenario, indent=1))  # JSON is YAML
+        loaded = load_scenario(path)
+    return Day(Facilities(loaded.network), loaded.inflows)
+
+
+def main(arguments=None):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder with flowline_1.csv and well_*.csv")
+    parser.add_argument("--method", choices=METHODS, default="auto", help="the method to judge")
+    options = parser.parse_args(arguments)
+    day = load_case(options.data)
+
+    def show(name, operation, started):
+        routes = ["-" if node == SHUT else day.network.nodes[node].name for node in operation.node]
+        seconds = process_time() - started
+        print(f"{name:<12}{day.value(operation):10.1f} stb/d {seconds:7.2f} s  {' '.join(routes)}")
+
+    started = process_time()
+    plan = plan_day(day.network, day.inflows, Options(options.method))
+    show(options.method, plan.operation, started)
+    started = process_time()
+    best = by_enumeration(day)
+    show("enumeration", best, started)
+    shortfall = 1 - plan.objective / day.value(best)
+    print(f"shortfall {shortfall:.4%}, status {plan.status}")
+    return int(shortfall > TARGET or bool(audit(day, plan.operation)))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
