@@ -95,7 +95,7 @@ def _newton(
     node, lift, rate = operation.node[well], operation.lift[well], operation.rate[well].copy()
 
     def total(values: Array, at: Indices) -> Array:
-        return np.bincount(system[at], values, system.size)[system]
+        return np.bincount(system[at], values, system.size)[system].astype(float)
 
     every = np.arange(system.size)
     trial = day.flows(operation).pressure

@@ -3,15 +3,23 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coupling.network.day import Day
 from coupling.network.model import Array
 from coupling.network.wells import Indices
 
 SCAN = np.linspace(0.0, 1.0, 20) ** 2  # denser at low rates, where lift curves bend
+DESCENT = np.append(0.72 ** np.arange(15), 0.0)  # of a well's highest rate
 NEARBY = np.array([0.9, 0.999, 1.0, 1.001, 1.1])  # of a guessed rate
 
 Margin = Callable[[Indices, Array, Array, Array], Array]  # of well, rate, lift gas and pressure
+
+
+def flattened(*arrays: NDArray) -> tuple[tuple[int, ...], list[NDArray]]:
+    """The common shape, and each array as a vector of that size."""
+    shape = np.broadcast(*arrays).shape
+    return shape, [np.broadcast_to(given, shape).ravel() for given in arrays]
 
 
 def find_edge(
@@ -64,10 +72,7 @@ def rate_range(
     """
     wells = day.wells
     top = day.max_rate[well] if ceiling is None else np.minimum(day.max_rate[well], ceiling)
-    shape = np.broadcast(well, lift, pressure, top).shape
-    well, lift, pressure, top = (
-        np.broadcast_to(given, shape).ravel() for given in (well, lift, pressure, top)
-    )
+    shape, (well, lift, pressure, top) = flattened(well, lift, pressure, top)
     bottom = day.min_rate[well]
     rates, margins = _scan(wells.margin, well, lift, pressure, bottom, np.maximum(top, bottom))
     high = _last_edge(wells.margin, well, lift, pressure, rates, margins)
@@ -76,27 +81,37 @@ def rate_range(
     at = np.flatnonzero(flows)
     flows[at] = wells.stability(well[at], high[at], lift[at], pressure[at]) >= 0
 
-    # Down from there to the first rate that is unstable or cannot be lifted.
-    below = (rates < high[:, None]) & (flows & wells.has_choke[well])[:, None]
-    fails = below & (margins < 0)
-    for columns in np.array_split(np.arange(rates.shape[1])[::-1], 1 if well.size < 20 else 4):
-        undecided = ~fails[:, columns[0] + 1 :].any(axis=1)
-        row, place = np.nonzero((below & ~fails)[:, columns] & undecided[:, None])
-        point = (well[row], rates[row, columns[place]], lift[row], pressure[row])
-        fails[row, columns[place]] = wells.stability(*point) < 0
-    low = np.where(wells.has_choke[well], bottom, high)
-    cut = np.flatnonzero(fails.any(axis=1))
-    failing = _last(fails[cut])
+    low, at = high.copy(), np.flatnonzero(flows & wells.has_choke[well])
+    cannot_lift = (margins[at] < 0) & (rates[at] < high[at, None])
+    floor = np.maximum(bottom[at], (rates[at] * cannot_lift).max(axis=1))
+    low[at] = _lowest_rate(day, well[at], lift[at], pressure[at], floor, high[at])
+    return (low * flows).reshape(shape), (high * flows).reshape(shape)
+
+
+def _lowest_rate(
+    day: Day, well: Indices, lift: Array, pressure: Array, floor: Array, high: Array
+) -> Array:
+    """Down from `high` to the first rate that is unstable or cannot be lifted, or to `floor`."""
 
     def room(at: Indices, rate: Array) -> Array:
-        point = (well[cut[at]], rate, lift[cut[at]], pressure[cut[at]])
-        # Only the bound that fails below counts: the margin is zero at the top as well.
-        margin = np.where(margins[cut[at], failing[at]] < 0, wells.margin(*point), np.inf)
-        return np.minimum(np.where(rate < high[cut[at]], margin, 1.0), wells.stability(*point))
+        point = (well[at], rate, lift[at], pressure[at])
+        # The margin is zero at the top as well, but that is not the edge that is wanted.
+        margin = np.where(rate < high[at], day.wells.margin(*point), 1.0)
+        return np.minimum(margin, day.wells.stability(*point))
 
-    above = np.minimum(rates[cut, failing + 1], high[cut])
-    low[cut] = find_edge(room, above, rates[cut, failing])
-    return (low * flows).reshape(shape), (high * flows).reshape(shape)
+    rates = np.maximum(high[:, None] * DESCENT, floor[:, None])
+    fails = np.zeros(rates.shape, dtype=bool)
+    # In stages, because most wells fail within the first few steps.
+    for columns in np.array_split(np.arange(1, DESCENT.size), 2 if well.size < 20 else 5):
+        new = (rates[:, columns] < rates[:, columns - 1]) & ~fails.any(axis=1, keepdims=True)
+        row, place = np.nonzero(new)
+        if row.size:
+            fails[row, columns[place]] = room(row, rates[row, columns[place]]) < 0
+    low, cut = floor.copy(), np.flatnonzero(fails.any(axis=1))
+    first = fails[cut].argmax(axis=1)
+    ends = rates[cut, first - 1], rates[cut, first]
+    low[cut] = find_edge(lambda at, rate: room(cut[at], rate), *ends)
+    return low
 
 
 def highest_rate(

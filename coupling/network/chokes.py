@@ -3,7 +3,7 @@
 import numpy as np
 
 from coupling.hydraulics import choke
-from coupling.network.capacity import find_edge
+from coupling.network.capacity import find_edge, flattened
 from coupling.network.day import Day
 from coupling.network.model import Array
 from coupling.network.wells import CURVE_SPAN, Indices, curve_rate
@@ -44,10 +44,7 @@ def choked_margin(
     day: Day, well: Indices, rate: Array, lift: Array, pressure: Array, opening: Array
 ) -> Array:
     """`Wells.margin` with each choke at `opening`. The arguments broadcast."""
-    shape = np.broadcast(well, rate, lift, pressure, opening).shape
-    well, rate, lift, pressure, opening = (
-        np.broadcast_to(given, shape).ravel() for given in (well, rate, lift, pressure, opening)
-    )
+    shape, (well, rate, lift, pressure, opening) = flattened(well, rate, lift, pressure, opening)
     wells = day.wells
     thp = wells.inlet_pressure(wells.tubulars.flowline, well, rate, lift, pressure)
     at = np.flatnonzero(opening < 1)

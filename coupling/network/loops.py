@@ -97,7 +97,7 @@ class Mesh:
     def outside(self, flows: Flows) -> list[tuple[int, str]]:
         busy = np.flatnonzero((flows.lines > 0).any(axis=1))
         outlet = flows.pressure[self._target[busy]]
-        found = self._bank.outside(self._conduit[0, busy], outlet, *flows.lines[busy].T)
+        found = self._bank.outside(self._conduit[0, busy], outlet, *flows.lines[busy].T.copy())
         return [(int(busy[position]), axis) for position, axis in found]
 
     def _solve(self, feed: Array) -> Flows:
@@ -113,11 +113,11 @@ class Mesh:
             up, down = self._ends(np.sign(state.flow))
             lines, pressure = total * state.flow[:, None] * state.mixture[up], state.pressure
             np.add.at(throughput, down, np.abs(lines))
-        return Flows(self._at_rest(pressure, throughput.any(axis=1)), throughput, lines, converged)
+        return Flows(self._at_rest(pressure, throughput), throughput, lines, converged)
 
-    def _at_rest(self, pressure: Array, busy: Array) -> Array:
+    def _at_rest(self, pressure: Array, throughput: Array) -> Array:
         """An idle manifold has the pressure at which it would start to drain."""
-        known = ~self._is_free | busy
+        known = ~self._is_free | throughput.any(axis=1)
         pressure = np.where(known, pressure, np.inf)
         nothing = np.zeros((self._lines.size, STREAMS))
         while not known.all():
@@ -136,7 +136,7 @@ class Mesh:
         while True:
             potential = np.linalg.solve(leaves * weight @ leaves.T, feed[self._free] @ DENSITY)
             flow = weight * (potential @ leaves)
-            wrong = ~self._two_way & (flow < -1e-7)
+            wrong = ~self._two_way & (flow < -1e-7) & (weight == self._conductance)
             if not wrong.any():
                 break
             weight[np.argmin(np.where(wrong, flow, 0.0))] *= 1e-9
@@ -190,7 +190,7 @@ class Mesh:
         """Newton's step, with any line held still that it would start against its drive."""
         while True:
             try:
-                change = -np.linalg.solve(matrix, residual)
+                change: Array = -np.linalg.solve(matrix, residual).astype(float)
             except np.linalg.LinAlgError:
                 return None
             against = np.flatnonzero((flow == 0) & (way * change[: way.size] < -STILL))
@@ -244,7 +244,7 @@ class Mesh:
         matrix = np.zeros((size, size))
         matrix[:count] = np.hstack([by_flow, by_pressure[:, self._free]])
         matrix[count:, :count] = self._leaves[self._free]
-        for line in np.flatnonzero(way == 0):
+        for line in np.flatnonzero(way == 0).tolist():
             self._hold(matrix, line)
         return matrix, by_mixture
 
@@ -283,7 +283,8 @@ class Mesh:
 
     def _inlet(self, lines: Indices, way: Array, outlet: Array, rates: Array) -> Array:
         conduit = self._conduit[(way < 0).astype(np.int64), lines]
-        return self._bank.inlet_pressure(conduit, outlet, *np.ascontiguousarray(rates.T))
+        columns = np.vstack([outlet, rates.T]).copy(order="C")  # strided arrays are far slower
+        return self._bank.inlet_pressure(conduit, *columns)
 
 
 def _conductance(conduit: Conduit | None) -> float:

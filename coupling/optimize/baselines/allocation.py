@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from coupling.network.day import Operation
+from coupling.network.wells import Indices
 from coupling.optimize.baselines.curves import Curves
 from coupling.optimize.baselines.setting import Setting
 from coupling.optimize.program import Program, Solver
@@ -17,7 +18,7 @@ PENALTY = 1e3  # for a limit on pressure that cannot be met, against the best we
 def allocate(setting: Setting, curves: Curves) -> Iterator[Operation]:
     """The program's rates as targets; then the same, with its unchoked wells left wide open."""
     day, count = setting.day, setting.day.wells.count
-    pieces = []  # a well mixes the points of at most one of its pieces
+    pieces: list[Indices] = []  # a well mixes the points of at most one of its pieces
     for points in curves.by_well():
         # With no choke a well cannot run below its curve, so only neighbours mix.
         whole = day.wells.has_choke[curves.well[points[0]]] or points.size == 1
@@ -56,6 +57,8 @@ def allocate(setting: Setting, curves: Curves) -> Iterator[Operation]:
     solution = solver.solve(program, seconds=seconds) or Solver().solve(program, relax=True)
     mix = np.zeros(point.size) if solution is None else solution.values[weight]
     flowing = np.bincount(well, mix, count) > 0.5
-    rate, lift, high = (np.bincount(well, mix * values, count) for values in (rate, lift, high))
+    rate, lift, high = (
+        np.bincount(well, mix * values, count).astype(float) for values in (rate, lift, high)
+    )
     yield setting.operation(flowing, rate, lift)
     yield setting.operation(flowing, np.where(rate > high * (1 - 1e-6), day.max_rate, rate), lift)

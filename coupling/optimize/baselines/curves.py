@@ -30,7 +30,7 @@ class Curves:
 
 def performance_curves(setting: Setting) -> Curves:
     day, routed = setting.day, np.flatnonzero(setting.node != SHUT)
-    grids = [_lift_grid(day, index) for index in routed]
+    grids = [_lift_grid(day, index) for index in routed.tolist()]
     well = np.repeat(routed, [grid.size for grid in grids])
     lift = np.concatenate([np.zeros(0), *grids])
     pressure = setting.pressure[setting.node[well]]

@@ -85,7 +85,7 @@ def _setting(day: Day, node: Indices, known: Operation | None, deadline: Deadlin
 
 
 def _middling_lift(day: Day) -> Array:
-    lifted = max(np.count_nonzero(day.available & (day.max_lift > 0)), 1)
+    lifted = max(int(np.sum(day.available & (day.max_lift > 0))), 1)
     share = day.network.limits.get("lift_gas", np.inf) / lifted
     return np.maximum(np.minimum(share, day.max_lift / 2), day.min_lift)
 
