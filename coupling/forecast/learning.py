@@ -1,13 +1,159 @@
-from coupling.forecast.readings import inflows_of
+"""What each well will give in the coming step, learnt from the steps before.
+
+docs/method.md explains why the last PI, GOR and WOR alone are not enough.
+"""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from coupling.forecast.readings import Readings, index_above_bubble_point
+from coupling.forecast.trends import Trends
+from coupling.forecast.trust import Trust
+from coupling.network.day import Day
+from coupling.network.model import Array, Inflow, Network
+from coupling.network.plan import Plan
+
+# The figures that are followed: pressure, log PI, and the logs of the two ratios.
+PRESSURE, INDEX, RATIOS = 0, 1, slice(2, 4)
+WORSE = np.array([-1.0, -1.0, 1.0, 1.0])[:, None]
+# Added before the log, so that a ratio can rise from zero: sm3/sm3 of water, then of the other.
+OIL_WELL_FLOORS, GAS_WELL_FLOORS = [[0.1], [1.0]], [[1e-5], [1e-5]]
+SIZE_MEMORY = 0.9
+STANDING_RESERVE, RESERVE_MEMORY = 0.004, 0.7
 
 
 class Learner:
-    def __init__(self, count): ...
-    def saved(self):
-        return {}
+    """Call `inflows` before each step and `observe` after it."""
 
-    def restore(self, saved): ...
-    def rehearsed(self, after, days): ...
-    def observe(self, readings, planned, delivered, days): ...
-    def inflows(self, network, readings, days, changed):
-        return inflows_of(network, readings)
+    def __init__(self, network: Network, usual_days: float) -> None:
+        self._is_gas = np.array([well.phase == "gas" for well in network.wells])
+        count = self._is_gas.size
+        self._usual_days = usual_days
+        self._floors = np.where(self._is_gas, GAS_WELL_FLOORS, OIL_WELL_FLOORS)
+        self._trends = Trends.unknown((4, count))
+        self._trust = Trust.fresh(count)
+        self._recent_rate = np.zeros(count)
+        self._held_back = np.zeros((2, count))  # the share of its rate lost to a ratio's rise
+        self._rehearsal: Readings | None = None
+
+    def saved(self) -> dict[str, Any]:
+        def listed(arrays: dict[str, Array]) -> dict[str, list]:
+            return {name: array.tolist() for name, array in arrays.items()}
+
+        return {
+            "trends": listed(asdict(self._trends)),
+            "trust": listed(asdict(self._trust)),
+            "recent_rate": self._recent_rate.tolist(),
+            "held_back": self._held_back.tolist(),
+        }
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._trends = Trends(**{key: np.array(value) for key, value in saved["trends"].items()})
+        self._trust = Trust(**{key: np.array(value) for key, value in saved["trust"].items()})
+        self._recent_rate = np.array(saved["recent_rate"])
+        self._held_back = np.array(saved["held_back"])
+
+    def rehearsed(self, after: Readings) -> None:
+        """Plan the next step on the state in which a trial of it ended."""
+        self._rehearsal = after
+
+    def inflows(
+        self, network: Network, now: Readings, days: float, network_changed: bool
+    ) -> dict[str, Inflow]:
+        """Each figure at the worse end of the step, and worse again by its recent error."""
+        self._before, self._steps = now, days / self._usual_days
+        if self._rehearsal is not None:
+            now, self._rehearsal, network_changed = now.updated_by(self._rehearsal), None, False
+        self._size = size = self._sizes(now)
+        trends = self._trends
+        doubt = trends.error * np.sqrt(min(self._steps, 1.0))
+        change = WORSE * (np.maximum(WORSE * trends.drift * self._steps, 0.0) + doubt)
+        factor = np.exp(np.clip(change, -1.0, 1.0))
+        pi = np.nan_to_num(now.pi * factor[INDEX])
+        floored = (now.ratios + self._floors) * factor[RATIOS]
+        ratios = np.maximum(floored - self._floors, 0.0) + self._reserve(now)
+
+        # A higher rate draws the blocks down as well: a flatter line through the same point.
+        drawdown = now.rate / np.maximum(pi, 1e-12)
+        drag = -(trends.response[PRESSURE] + trends.response[INDEX] * drawdown) / size
+        pressure = np.nan_to_num(now.pressure + change[PRESSURE] + drag * now.rate)
+        pi = pi / (1 + drag * pi)
+        slopes = floored * trends.response[RATIOS] / size
+        trusted = self._trust.highest_rate(now.rate, size)
+        if network_changed:
+            self._trust, trusted = Trust.fresh(size.size), np.full(size.size, np.inf)
+
+        table = np.vstack([ratios, now.rate, _excess(now), slopes, trusted]).T.tolist()
+        return {
+            well.name: Inflow(
+                float(pressure[at]),
+                index_above_bubble_point(well, pressure[at], pi[at], now.rate[at]),
+                **dict(zip(_LEARNT_FIELDS, table[at], strict=True)),
+            )
+            for at, well in enumerate(network.wells)
+            if now.usable[at]
+        }
+
+    def observe(self, after: Readings, day: Day, plan: Plan) -> None:
+        before, planned = self._before, plan.operation.rate
+        flows = after.rate > 0
+        # The simulator's own marginal ratios explain part of the change; the rest is learnt.
+        share = np.where(flows, 1 - before.rate / np.maximum(after.rate, 1e-30), 0.0)
+        explained = np.maximum(before.ratios + _excess(before) * share, 0.0)
+        change = self._figures(after, after.ratios) - self._figures(before, explained)
+        # A resting well's ratios come from its potentials, and do not compare with its rates'.
+        change[RATIOS, ~flows & (before.rate > 0)] = np.nan
+        move = (after.rate - before.rate) / self._size
+        self._trends.learn(change, self._steps, move, WORSE)
+
+        contested = any(
+            plan.limits[limit.name].binding and limit.kind in ("water", "gas", "liquid")
+            for limit in day.shared.limits
+        )
+        self._trust.learn(before.rate, planned, after.rate, self._size, contested)
+
+        oil, water, gas = day.wells.phases(np.arange(planned.size), planned)
+        at_ceiling = after.ratios * after.rate >= 0.98 * np.array(
+            [water, np.where(self._is_gas, oil, gas)]
+        )
+        lost = np.maximum(planned - after.rate, 0.0) / np.maximum(planned, 1e-30)
+        self._held_back = np.maximum(
+            RESERVE_MEMORY * self._held_back, lost * at_ceiling * contested
+        )
+
+    def _figures(self, readings: Readings, ratios: Array) -> Array:
+        pi = np.where(readings.pi > 0, readings.pi, np.nan)
+        return np.vstack([readings.pressure, np.log(pi), np.log(ratios + self._floors)])
+
+    def _sizes(self, now: Readings) -> Array:
+        """What a well's moves are measured by. A choked well's size must not shrink with it."""
+        memory = np.where(now.rate > 0, SIZE_MEMORY, 1.0)
+        self._recent_rate = np.maximum(now.rate, memory * self._recent_rate)
+        size = np.maximum(
+            self._recent_rate, 0.3 * self._mean_of_kind(self._recent_rate, now.usable)
+        )
+        return np.where(size > 0, size, np.nan_to_num(0.1 * now.pi * now.pressure) + 1e-9)
+
+    def _reserve(self, now: Readings) -> Array:
+        """Room for a breakthrough. It costs a dry well little, while a tight share would choke it."""
+        ratios = np.nan_to_num(now.ratios)
+        typical = np.array([self._mean_of_kind(ratio, now.rate > 0) for ratio in ratios])
+        return np.maximum(typical - ratios, 0.0) * (STANDING_RESERVE + 0.5 * self._held_back)
+
+    def _mean_of_kind(self, values: Array, counted: np.ndarray) -> Array:
+        """For each well, the mean over the oil wells or over the gas wells."""
+        kind = self._is_gas.astype(int)
+        totals = np.bincount(kind, values * counted, 2)
+        return (totals / np.maximum(np.bincount(kind, counted, 2), 1))[kind]
+
+
+_LEARNT_FIELDS = (
+    *("water_ratio", "other_ratio", "reference_rate", "water_excess", "other_excess"),
+    *("water_slope", "other_slope", "trusted_rate"),
+)
+
+
+def _excess(readings: Readings) -> Array:
+    return np.maximum(np.nan_to_num(readings.marginal_ratios - readings.ratios), 0.0)

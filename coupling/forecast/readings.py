@@ -1,6 +1,6 @@
 """The reservoir's state as arrays over the network's wells, in terms of each one's main phase."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -23,6 +23,12 @@ class Readings:
     ratios: Array
     marginal_ratios: Array
     usable: np.ndarray  # enough is known to plan the well
+
+    def updated_by(self, later: "Readings") -> "Readings":
+        """With the later figures of the wells that flow in them."""
+        take = self.usable & later.usable & (later.rate > 0)
+        pairs = zip(astuple(later), astuple(self), strict=True)
+        return Readings(*(np.where(take, new, old) for new, old in pairs))
 
 
 def read_wells(network: Network, state: ReservoirState) -> tuple[Readings, list[str]]:

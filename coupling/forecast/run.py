@@ -39,7 +39,7 @@ def run_forecast(
     dates = course.dates(scenario)
     stored = run_folder.stored_options(out) if resume else None
     options = (stored or scenario.options).but(**(choices or {}))
-    stepper = Stepper(course, options)
+    stepper = Stepper(course, options, dates)
     with run_folder.claimed(out), closing(Store(out, scenario, course, options)) as store:
         try:
             inputs = run_folder.fingerprint(scenario, course, options)

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from itertools import pairwise
+from statistics import median_low
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from adapters.errors import RunError
 from adapters.protocol import Reservoir, ReservoirState, Targets
 from adapters.units import UnitSet
 from coupling.forecast.course import Course
@@ -38,11 +41,12 @@ class Decision:
 class Stepper:
     """Carries all that one step hands to the next, which `saved` and `restore` keep on disk."""
 
-    def __init__(self, course: Course, options: Options) -> None:
+    def __init__(self, course: Course, options: Options, dates: Sequence[datetime]) -> None:
         self._course, self._options = course, options
         self._wells = list(course.phases)
         self._planner = Planner(options)
-        self._learner = Learner(len(self._wells))
+        usual = median_low(end - start for start, end in pairwise(dates))
+        self._learner = Learner(course.networks[0], usual / timedelta(days=1))
         self._operation = Operation.all_shut(len(self._wells))
         self._totals: Array | None = None  # [phase, well]
         self.notes = Notes()
@@ -72,7 +76,7 @@ class Stepper:
         before = trial.state()
         decision = self._decide(before, end)
         after = read_wells(decision.day.network, trial.advance(decision.targets))[0]
-        self._learner.rehearsed(after, (end - before.date) / timedelta(days=1))
+        self._learner.rehearsed(after)
 
     def step(
         self, reservoir: Reservoir, end: datetime, limits: Sequence[Limit], units: UnitSet
@@ -89,11 +93,8 @@ class Stepper:
         day, plan = decision.day, decision.plan
         self._operation = plan.operation
         rates, totals = self._delivery(decision, before, after, days)
-        main = np.where(day.wells.is_gas, rates[2], rates[0])
         if self._course.outline.feedback:
-            delivered = main / np.maximum(day.wells.uptime, 1e-30)
-            readings = read_wells(day.network, after)[0]
-            self._learner.observe(readings, plan.operation.rate, delivered, days)
+            self._learner.observe(read_wells(day.network, after)[0], day, plan)
         notes = [*decision.notes, *after.notes, *_shortfall(day, plan, rates)]
         if before.date == self._course.outline.start:
             notes += before.notes
@@ -137,6 +138,11 @@ class Stepper:
             self._totals = rates * days + (0.0 if self._totals is None else self._totals)
             return rates, self._totals
         self._totals = totals_of(after, self._wells)
+        if np.isnan(self._totals).any():
+            raise RunError(
+                f"the reservoir gave no cumulative oil, water or gas for {after.date}: its output "
+                "needs WOPT, WWPT and WGPT"
+            )
         return np.maximum(self._totals - totals_of(before, self._wells), 0.0) / days, self._totals
 
 
