@@ -13,6 +13,7 @@ import typer
 
 from adapters.errors import InputError, RunError
 from adapters.units import UNIT_SETS, UnitSet
+from coupling.cli.arguments import AsJson, ScenarioFile
 
 if TYPE_CHECKING:
     from coupling.network.day import Day
@@ -32,7 +33,7 @@ class _Controls:
 
 
 def simulate(
-    scenario: Annotated[Path, typer.Argument(help="The scenario file.")],
+    scenario: ScenarioFile,
     choke: Annotated[
         list[str] | None,
         typer.Option("--choke", metavar="WELL=OPENING", help="0 is shut, and 1 (default) is open."),
@@ -49,7 +50,7 @@ def simulate(
         Path | None,
         typer.Option("--plan", help="Start from the settings in this output of optimize --json."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show the rates and pressures at given settings. Limits are reported, not enforced."""
     from coupling.cli.plans import show_plan
@@ -58,9 +59,9 @@ def simulate(
     from coupling.scenario.load import load_scenario
 
     loaded = load_scenario(scenario)
+    network, inflows, notes = first_day(loaded)
     controls = {
-        well.name: _Controls(well, well.routes[0], lift=_least_lift(well))
-        for well in loaded.network.wells
+        well.name: _Controls(well, well.routes[0], lift=_least_lift(well)) for well in network.wells
     }
     if plan is not None:
         _take_plan(controls, plan)
@@ -71,7 +72,6 @@ def simulate(
     ]
     if problems:
         raise InputError(*problems)
-    network, inflows, notes = first_day(loaded)
     day = Day(Facilities(network), inflows)
     result = _simulated(day, list(controls.values()), as_planned=not (choke or lift or route))
     show_plan(replace(result, notes=(*notes, *result.notes)), loaded, as_json)

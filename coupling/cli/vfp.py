@@ -6,15 +6,17 @@ from typing import Annotated
 import typer
 
 from adapters.errors import InputError, RunError
+from coupling.cli.arguments import ScenarioFile
 
 
 def vfp(
-    scenario: Annotated[Path, typer.Argument(help="The scenario file.")],
+    scenario: ScenarioFile,
     out: Annotated[Path, typer.Option("--out", help="The file to write, for a deck to INCLUDE.")],
     first: Annotated[int, typer.Option("--first", min=1, help="The first table's number.")] = 1,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a VFPPROD table for each tubing and flow line that is given by its geometry."""
+    from coupling.cli.terminal import printable
     from coupling.scenario.load import load_scenario
     from coupling.studies.lift_tables import include_file, lift_tables
 
@@ -37,6 +39,6 @@ def vfp(
 
     print(f"Wrote {out}, in {loaded.units.name} units.\n\ntable  {'for':<14}  name")
     for named in tables:
-        print(f"{named.table.number:5d}  {named.part:<14}  {named.name}")
+        print(f"{named.table.number:5d}  {named.part:<14}  {printable(named.name)}")
     if any(named.part != "tubing" for named in tables):
         print("\nIn a flow line's table, lift gas counts as gas.")

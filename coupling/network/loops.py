@@ -8,6 +8,8 @@ manifold. A line that nothing drives either way stands still, as does one behind
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from coupling.hydraulics.bank import ConduitBank
 from coupling.hydraulics.conduits import Conduit, Pipe
@@ -58,6 +60,7 @@ class Mesh:
         is_table = (self._conduit[0] >= 0) & (self._conduit[1] < 0)
         self._two_way = ~is_table & self._is_free[self._source] & self._is_free[self._target]
         self._conductance = np.array([_conductance(line.conduit) for line in lines])
+        self._dead_ends = _dead_ends(self._source, self._target, self._is_free)
         self._last: tuple[bytes, Flows] | None = None
 
     def flows(self, feed: Array) -> Flows:
@@ -156,6 +159,7 @@ class Mesh:
     def _newton(self, state: _State, inertia: float, steps: int) -> tuple[_State, bool]:
         """With `inertia` the flows move only as the pressures push them, to a stable balance."""
         count = self._lines.size
+        brake, last_gap, last_flow = np.zeros(count), np.zeros(count), state.flow
         for _ in range(steps):
             way, gap = self._gaps(state)
             spill = (self._leaves @ state.flow - state.feed @ DENSITY)[self._free]
@@ -164,10 +168,14 @@ class Mesh:
                 return state, True
             matrix, _ = self._jacobian(state, way, 1e-6)
             if inertia:
+                # A line that jumps to and fro over its balance is steeper than its slopes say.
+                secant = np.abs(gap - last_gap) / (np.abs(state.flow - last_flow) + 1e-9)
+                jumped = (gap * last_gap < 0) & (np.abs(gap) > 0.5 * np.abs(last_gap))
+                brake = np.where(jumped & (state.flow != last_flow), brake + secant, brake / 2)
+                last_gap, last_flow = gap, state.flow
                 own = matrix[self._lines, self._lines]
-                settled = error < 1e-3
-                drag = inertia * np.abs(gap) / (np.abs(state.flow) + 0.02)
-                matrix[self._lines, self._lines] = (own if settled else np.abs(own)) + drag
+                drag = inertia * np.abs(gap) / (np.abs(state.flow) + 0.02) + brake
+                matrix[self._lines, self._lines] = (own if error < 1e-3 else np.abs(own)) + drag
             change = self._step(matrix, np.concatenate([gap, spill]), way, state.flow)
             if change is None:
                 break
@@ -209,6 +217,9 @@ class Mesh:
             back = self._gap(state, -way)
             turns = still & self._two_way & (back > -TOLERANCE)
             way[turns], gap[turns], still[turns] = -1.0, back[turns], False
+        # Differences in weight could drive fluid round a dead end, but none is fed to it.
+        unfed = self._dead_ends[self._dead_ends @ (state.feed @ DENSITY) == 0].sum(axis=0) > 0
+        still |= unfed[self._source] | unfed[self._target]
         return np.where(still, 0.0, way), np.where(still, 0.0, gap)
 
     def _gap(self, state: _State, way: Array) -> Array:
@@ -285,6 +296,19 @@ class Mesh:
         conduit = self._conduit[(way < 0).astype(np.int64), lines]
         columns = np.vstack([outlet, rates.T]).copy(order="C")  # strided arrays are far slower
         return self._bank.inlet_pressure(conduit, *columns)
+
+
+def _dead_ends(source: Indices, target: Indices, is_free: np.ndarray) -> Array:
+    """[group, node]: the groups of manifolds that one node joins to all the rest."""
+    count = is_free.size
+    merged = np.where(is_free, np.arange(count), np.argmin(is_free))  # the separators as one
+    source, target, groups = merged[source], merged[target], []
+    for joint in np.unique(merged):
+        kept = (source != joint) & (target != joint)
+        links = coo_array((np.ones(kept.sum()), (source[kept], target[kept])), (count, count))
+        _, label = connected_components(links, directed=False)
+        groups += [label == own for own in np.setdiff1d(label, [label[joint], *label[~is_free]])]
+    return np.array(groups, dtype=float).reshape(-1, count)
 
 
 def _conductance(conduit: Conduit | None) -> float:

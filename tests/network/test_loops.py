@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -100,6 +102,12 @@ def test_an_idle_loop_rests_at_the_pressure_of_its_outlet():
     flows = solve(looped, NONE, STREAM, NONE)
     assert flows.pressure[2] == pytest.approx(flows.pressure[1])
     assert not flows.lines[1:].any()
+
+
+def test_nothing_circles_in_an_unfed_dead_end():
+    cooling = replace(pipe(rise=50), outlet_temperature=5.0)
+    looped = network(("A", "S", pipe()), ("B", "A", cooling), ("A", "B", pipe(rise=-50)))
+    assert not solve(looped, NONE, STREAM, NONE).lines[1:].any()
 
 
 def test_no_balance_is_reported_as_such():

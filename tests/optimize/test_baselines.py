@@ -103,7 +103,7 @@ def test_out_of_time_the_answer_still_passes_the_audit(method):
 
 @pytest.mark.parametrize(("seed", "feature"), list(enumerate(FEATURES)))
 def test_every_feature_is_handled_and_no_baseline_is_far_behind_the_others(seed, feature):
-    day = varied_day(seed, feature)
+    day = varied_day(seed, feature, 4, "drift-flux")
     values = []
     for method in (FixedPressure, WangLp, Igor, Rules):
         first = solve(method, day)
