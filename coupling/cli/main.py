@@ -7,7 +7,20 @@ from typing import Annotated
 import typer
 
 from adapters.errors import InputError, RunError
-from coupling.cli import check, example, init, inspect, optimize, run, simulate, vfp
+from coupling.cli import (
+    check,
+    compare,
+    ensemble,
+    example,
+    export,
+    init,
+    inspect,
+    optimize,
+    report,
+    run,
+    simulate,
+    vfp,
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -20,6 +33,10 @@ for command in (
     run.run,
     optimize.optimize,
     simulate.simulate,
+    report.report,
+    compare.compare,
+    export.export,
+    ensemble.ensemble,
     check.check,
     example.example,
     init.init,

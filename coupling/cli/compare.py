@@ -1,0 +1,72 @@
+"""`wellcast compare`: runs side by side."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from coupling.cli.arguments import AsJson
+from coupling.cli.terminal import print_notes, print_table
+
+PAGE = "compare.html"
+
+
+def _price(example: str) -> Any:
+    return typer.Option(metavar="PRICE", help=f"Such as '{example}'. Default: the first run's.")
+
+
+def compare(
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="The base run, then the others.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="FILE", help=f"The page. Default: {PAGE} in the first DIR."),
+    ] = None,
+    oil_price: Annotated[str | None, _price("70 $/stb")] = None,
+    gas_price: Annotated[str | None, _price("3 $/Mscf")] = None,
+    water_cost: Annotated[str | None, _price("2 $/stb")] = None,
+    lift_gas_cost: Annotated[str | None, _price("0.5 $/Mscf")] = None,
+    discount_rate: Annotated[
+        str | None, typer.Option(metavar="RATE", help="A year, such as 8%.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare runs with the first: the gain in oil and in discounted cash flow."""
+    from coupling.studies.compare import compare_runs, write_comparison_page
+    from coupling.studies.production import describe_prices
+
+    prices = {
+        "oil_price": oil_price,
+        "gas_price": gas_price,
+        "water_cost": water_cost,
+        "lift_gas_cost": lift_gas_cost,
+        "discount_rate": discount_rate,
+    }
+    comparison = compare_runs(folders, prices)
+    base = folders[0] if folders[0].is_dir() else folders[0].parent
+    page, document = write_comparison_page(comparison, out or base / PAGE), comparison.document
+    if as_json:
+        print(json.dumps(document | {"page": str(page)}, indent=2))
+        return
+    print_notes(document["notes"])
+    print(f"From {document['start']} to {document['end']}\n")
+    _print_runs(document)
+    if document["prices"]:
+        print(f"\nCash flow: {describe_prices(comparison.prices, comparison.units)}.")
+    print(f"\nPage: {page}")
+
+
+def _print_runs(document: dict[str, Any]) -> None:
+    units = document["volume_units"] | ({"cash_flow": "$"} if document["prices"] else {})
+    columns = {"name": "run"}
+    for key, unit in units.items():
+        columns[key] = f"{key.replace('_', ' ')} ({unit})"
+        if key in (document["main_phase"], "cash_flow"):
+            columns |= {f"{key}_gain": "gain", f"{key}_gain_percent": "%"}
+    rows = [
+        [round(run[key], 2) if isinstance(run[key], float) else run[key] for key in columns]
+        for run in document["runs"]
+    ]
+    print_table(list(columns.values()), rows)

@@ -1,0 +1,78 @@
+"""`wellcast ensemble`: a study's cases on each of its realisations."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from adapters.errors import InputError, RunError
+from coupling.cli.terminal import Cell, print_notes, print_table, printable
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from coupling.studies.ensemble.study import Member
+
+
+def ensemble(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")],
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The study's folder.")],
+    workers: Annotated[
+        int | None,
+        typer.Option("--workers", min=1, metavar="N", help="Local processes. Default: one a core."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="An existing dask cluster.")
+    ] = None,
+    serial: Annotated[
+        bool, typer.Option("--serial", help="One member at a time, without dask.")
+    ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace the members whose inputs have changed.")
+    ] = False,
+) -> None:
+    """Run what DIR lacks of a study, and write DIR/results.nc and DIR/report.html."""
+    from coupling.studies.ensemble.cluster import Cluster
+    from coupling.studies.ensemble.run import in_this_process, run_study
+    from coupling.studies.ensemble.statistics import failures
+    from coupling.studies.ensemble.study import load_study
+
+    if (workers is not None) + (scheduler is not None) + serial > 1:
+        raise InputError("Give only one of --workers, --scheduler and --serial")
+    loaded = load_study(study)
+    cluster = None if serial else Cluster(scheduler, workers, lambda note: print_notes([note]))
+    print(f"{printable(loaded.name)}: {len(loaded.members)} members", file=sys.stderr)
+    try:
+        results = run_study(
+            loaded, out, cluster or in_this_process, replace_changed=force, progress=_show_progress
+        )
+    except KeyboardInterrupt:
+        raise RunError("Interrupted. Finished steps are kept: run this again to go on.") from None
+    print_notes(json.loads(results.attrs["notes"]))
+    _print_outcomes(results)
+    print(f"\nResults: {out / 'results.nc'}\nReport:  {out / 'report.html'}")
+    if failed := failures(results):
+        headline = (
+            f"{len(failed)} of {len(loaded.members)} members failed. A rerun tries them again."
+        )
+        raise RunError("\n".join([headline, *(f"{printable(m)}: {why}" for m, why in failed)]))
+
+
+def _show_progress(done: int, count: int, member: "Member", failure: str) -> None:
+    outcome = "failed" if failure else "done"
+    print(f"[{done}/{count}] {printable(member.label)}: {outcome}", file=sys.stderr)
+
+
+def _print_outcomes(results: "xr.Dataset") -> None:
+    from coupling.studies.ensemble.statistics import CONVENTION, outcomes
+
+    phase = results.attrs["main_phase"]
+    rows: list[list[Cell]] = [
+        [case.case, case.done, *case.volume, case.volume_gain[1], case.cash_flow_gain[1]]
+        for case in outcomes(results)
+    ]
+    volume = f"{phase} ({results[f'cumulative_{phase}'].units}) P90"
+    print_table(["case", "done", volume, "P50", "P10", "gain P50", "cash gain P50 ($)"], rows)
+    print(f"\n{CONVENTION}")

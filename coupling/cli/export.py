@@ -1,0 +1,59 @@
+"""`wellcast export`: a run in other tools' formats."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from adapters.errors import InputError
+from coupling.cli.terminal import print_notes
+
+
+class Format(StrEnum):
+    CSV = "csv"
+    SUMMARY = "summary"
+    SCHEDULE = "schedule"
+
+
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The run's folder.")],
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FOLDER", help="Default: DIR/export.")
+    ] = None,
+    formats: Annotated[
+        list[Format] | None,
+        typer.Option("--format", case_sensitive=False, help="Repeatable. Default: all three."),
+    ] = None,
+    deck: Annotated[
+        Path | None,
+        typer.Option("--deck", metavar="DECK", help="The schedule's deck. Default: the run's."),
+    ] = None,
+) -> None:
+    """Write CSV tables, an ECLIPSE summary case, and a SCHEDULE include that replays the plan."""
+    from coupling.studies.export.schedule import write_schedule
+    from coupling.studies.export.summary import write_summary_case
+    from coupling.studies.export.tables import write_tables
+    from coupling.studies.production import open_run, show_date, step_edges
+
+    results = open_run(folder)
+    run = folder if folder.is_dir() else folder.parent
+    target = out or run / "export"
+    if target.exists() and not target.is_dir():
+        raise InputError(f"{target}: is a file; name a folder with --out")
+    target.mkdir(parents=True, exist_ok=True)
+    if not results.attrs["finished"]:
+        print_notes([f"The run is not finished: it is at {show_date(step_edges(results)[-1])}."])
+    writers = {
+        Format.CSV: lambda: write_tables(results, target),
+        Format.SUMMARY: lambda: write_summary_case(results, target),
+        Format.SCHEDULE: lambda: write_schedule(results, run, target, deck),
+    }
+    problems = list[str]()
+    for kind in dict.fromkeys(formats or Format):
+        try:
+            print(*writers[kind](), sep="\n")
+        except InputError as error:
+            problems += [f"no {kind} is written: {problem}" for problem in error.problems]
+    if problems:
+        raise InputError(*problems)

@@ -1,0 +1,1 @@
+"""Many forecasts from one study file: cases crossed with realisations."""

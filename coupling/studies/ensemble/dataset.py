@@ -1,0 +1,229 @@
+"""One dataset from a study's members, whose dates, wells and limits may differ."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from adapters.errors import InputError, RunError
+from coupling.forecast.records import commit, draft_of
+from coupling.forecast.store import FORMAT_VERSION, open_results
+from coupling.forecast.variables import PHASES, VARIABLES
+from coupling.network.model import Array
+from coupling.studies import production
+from coupling.studies.bottlenecks import restraints
+from coupling.studies.ensemble.study import Member, Study
+from coupling.studies.production import DAY, VOLUMES, Production, show_date, step_edges
+
+MAX_VALUES = 100_000_000  # past this, what is by well, node and limit stays in the members' files
+MEMBER = ("case", "realisation")
+
+_TOTALS = {f"{phase}_total": f"{phase}_rate" for phase in PHASES}
+_AT_STEP_END = ("bhp", "reservoir_pressure", "pi", "gor", "wor")
+_DETAIL = (
+    *(f"{stream}_rate" for stream in VOLUMES),
+    *_TOTALS,
+    *_AT_STEP_END,
+    *("oil_target", "choke", "thp", "node_pressure", "limit_usage", "limit_bound", "shadow_price"),
+)
+_NAMED = ("well", "node", "limit")
+
+
+@dataclass(frozen=True, eq=False)
+class _Digest:
+    """The little that is kept of every member at once."""
+
+    field: Production
+    names: Mapping[str, list[str]]
+    limit_units: list[str]
+    main_limit: str
+    objective_units: str
+    variables: Mapping[str, dict[str, Any]]  # their attributes
+    attributes: Mapping[str, Any]
+
+
+def gather(study: Study, out: Path, failures: Mapping[Member, str]) -> xr.Dataset:
+    """A member that failed is NaN throughout."""
+    digests, failures = {}, dict(failures)
+    for member in study.members:
+        if member not in failures:
+            try:
+                digests[member] = _digest(open_results(out / member.folder))
+            except InputError as error:
+                failures[member] = str(error)
+    if not digests:
+        causes = dict.fromkeys(failures.values())
+        raise RunError("\n".join(["Every member failed:", *causes]))
+    first = next(iter(digests.values()))
+    edges = np.unique(np.concatenate([digest.field.edges for digest in digests.values()]))
+    names = {
+        dimension: list(dict.fromkeys(n for d in digests.values() for n in d.names[dimension]))
+        for dimension in _NAMED
+    }
+    results = xr.Dataset(
+        coords={
+            "case": ("case", list(study.cases), {"long_name": "case"}),
+            "realisation": ("realisation", list(study.realisations), {"long_name": "realisation"}),
+            "time": ("time", edges[1:], {"long_name": "end of the step"}),
+        }
+    )
+    results["step_days"] = ("time", np.diff(edges) / DAY, first.variables["step_days"])
+    results.update(_by_member(study, digests, failures, edges))
+    notes = list(_notes(digests))
+    widths = sum(len(names[str(VARIABLES[name].dimension)]) for name in _DETAIL)
+    if widths * prod(results["field_oil_rate"].shape) <= MAX_VALUES:
+        results = results.merge(_detail(study, out, digests, edges, names))
+    else:
+        notes.append("The study is large, so values by well, node and limit stay with the members.")
+    return results.assign_attrs(
+        format_version=FORMAT_VERSION,
+        name=study.name,
+        start=str(edges[0]),
+        notes=json.dumps(notes),
+        **{key: first.attributes[key] for key in ("unit_set", "main_phase", "versions")},
+    )
+
+
+def write_dataset(results: xr.Dataset, path: Path) -> None:
+    encoding: dict[Any, dict] = {
+        name: {"zlib": True, "complevel": 1} for name, v in results.items() if v.ndim > len(MEMBER)
+    }
+    encoding["time"] = {
+        "units": f"seconds since {results.attrs['start'].replace('T', ' ')}",
+        "calendar": "proleptic_gregorian",
+        "dtype": "float64",
+        "_FillValue": None,
+    }
+    draft_of(path).write_bytes(results.to_netcdf(engine="h5netcdf", encoding=encoding))
+    commit(draft_of(path), path)
+
+
+def _digest(run: xr.Dataset) -> _Digest:
+    return _Digest(
+        Production.of(run),
+        {dimension: run[dimension].values.tolist() for dimension in _NAMED},
+        run["limit_units"].values.tolist(),
+        next((restraint.name for restraint in restraints(run)), ""),
+        run["objective"].units,
+        {str(name): variable.attrs for name, variable in run.items()},
+        {key: run.attrs[key] for key in ("unit_set", "versions", "feedback")}
+        | {"main_phase": production.main_phase(run)},
+    )
+
+
+def _by_member(
+    study: Study,
+    digests: Mapping[Member, _Digest],
+    failures: Mapping[Member, str],
+    edges: np.ndarray,
+) -> dict[str, tuple]:
+    shape, units = (len(study.cases), len(study.realisations)), study.members[0].scenario.units
+
+    def stacked(values: Mapping[Member, Any], absent: Any, unit: str, long_name: str) -> tuple:
+        array = np.array([values.get(member, absent) for member in study.members])
+        dimensions = (*MEMBER, "time")[: array.ndim + 1]
+        attributes = {"units": unit, "long_name": long_name}
+        return dimensions, array.reshape(*shape, *array.shape[1:]), attributes
+
+    variables = {}
+    for stream, quantity in VOLUMES.items():
+        unit, words = units.label(quantity), stream.replace("_", " ")
+        rates = {
+            member: _held(units.from_metric(d.field.rates[stream], quantity), d.field.edges, edges)
+            for member, d in digests.items()
+        }
+        totals = {member: d.field.cumulative(stream, units)[-1] for member, d in digests.items()}
+        variables[f"field_{stream}_rate"] = stacked(
+            rates, np.full(edges.size - 1, np.nan), f"{unit}/d", f"the field's {words}"
+        )
+        variables[f"cumulative_{stream}"] = stacked(
+            totals, np.nan, unit, f"the field's {words} over the forecast"
+        )
+    cash = {
+        member: digest.field.cumulative_cash(member.scenario.economics, edges[0])[-1]
+        for member, digest in digests.items()
+        if production.has_income(member.scenario.economics)
+    }
+    variables["cash_flow"] = stacked(cash, np.nan, "$", "discounted, at the member's own prices")
+    texts: dict[str, tuple[Mapping[Member, str], str]] = {
+        "member_status": (
+            {member: "done" if member in digests else "failed" for member in study.members},
+            "done or failed",
+        ),
+        "member_error": (failures, "why the member failed"),
+        "member_folder": ({m: m.folder.as_posix() for m in study.members}, "the member's own run"),
+        "main_limit": ({m: d.main_limit for m, d in digests.items()}, "the costliest limit"),
+        "objective_units": ({m: d.objective_units for m, d in digests.items()}, "of shadow_price"),
+    }
+    return variables | {
+        name: stacked(values, "", "1", text) for name, (values, text) in texts.items()
+    }
+
+
+def _detail(
+    study: Study,
+    out: Path,
+    digests: Mapping[Member, _Digest],
+    edges: np.ndarray,
+    names: Mapping[str, list[str]],
+) -> xr.Dataset:
+    shape = (len(study.cases), len(study.realisations), edges.size - 1)
+    attributes = next(iter(digests.values())).variables
+    dimensions = {name: str(VARIABLES[name].dimension) for name in _DETAIL}
+    arrays = {name: np.full((*shape, len(names[by])), np.nan) for name, by in dimensions.items()}
+    places = {by: {name: index for index, name in enumerate(names[by])} for by in _NAMED}
+    for index, member in enumerate(study.members):
+        if member in digests:
+            run = open_results(out / member.folder)
+            for name, by in dimensions.items():
+                columns = [places[by][own] for own in digests[member].names[by]]
+                arrays[name][divmod(index, shape[1])][:, columns] = _on_edges(run, name, edges)
+    unit_of = {
+        limit: unit
+        for digest in digests.values()
+        for limit, unit in zip(digest.names["limit"], digest.limit_units, strict=True)
+    }
+    return xr.Dataset(
+        {n: ((*MEMBER, "time", by), arrays[n], attributes[n]) for n, by in dimensions.items()},
+        {by: (by, names[by], {"long_name": by}) for by in _NAMED}
+        | {
+            "limit_units": (
+                "limit",
+                [unit_of[limit] for limit in names["limit"]],
+                {"long_name": "the limit's unit"},
+            )
+        },
+    )
+
+
+def _on_edges(run: xr.Dataset, name: str, edges: np.ndarray) -> Array:
+    """A variable on steps that may split the run's own."""
+    own = step_edges(run)
+    values = _held(run[name].values, own, edges)
+    own_end = own[np.searchsorted(own, edges[1:]).clip(max=own.size - 1)]
+    days_left = ((own_end - edges[1:]) / DAY)[:, None]
+    if name in _TOTALS:
+        return values - _held(run[_TOTALS[name]].values, own, edges) * days_left
+    return np.where(days_left == 0, values, np.nan) if name in _AT_STEP_END else values
+
+
+def _held(values: Array, own: np.ndarray, edges: np.ndarray) -> Array:
+    """Each value through its own step, and NaN before the first and after the last."""
+    nothing = np.full_like(values[:1], np.nan, dtype=float)
+    return np.concatenate([nothing, values, nothing])[np.searchsorted(own, edges[1:])]
+
+
+def _notes(digests: Mapping[Member, _Digest]) -> Iterator[str]:
+    spans = {" to ".join(map(show_date, d.field.edges[[0, -1]])): m for m, d in digests.items()}
+    if len(spans) > 1:
+        examples = "; ".join(f"{member.label}: {span}" for span, member in [*spans.items()][:3])
+        yield f"The members cover different periods, and each total is over its own ({examples})."
+    if not all(digest.attributes["feedback"] for digest in digests.values()):
+        yield "Some members have no feedback: their reservoirs do not answer the plan."
+    if not all(production.has_income(member.scenario.economics) for member in digests):
+        yield "There is no cash flow where the scenario has no oil or gas price (`economics`)."

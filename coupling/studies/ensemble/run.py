@@ -1,0 +1,106 @@
+"""Runs the members that a study's folder still lacks, and gathers the results."""
+
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from threading import Lock
+
+import xarray as xr
+
+from adapters.errors import InputError, RunError
+from coupling.forecast import folder as run_folder
+from coupling.forecast.run import run_forecast
+from coupling.forecast.store import RESULTS, open_results
+from coupling.studies.ensemble.dataset import gather, write_dataset
+from coupling.studies.ensemble.page import write_ensemble_page
+from coupling.studies.ensemble.study import Member, Study
+from coupling.studies.production import is_ensemble
+
+Job = Callable[[], str]  # gives the cause of its failure, or ""
+# Runs jobs, and gives each one's index and outcome as it ends.
+Executor = Callable[[Sequence[Job]], Generator[tuple[int, str], None, None]]
+Progress = Callable[[int, int, Member, str], None]  # done, to do in all, the last and its outcome
+
+# HDF5 and the solvers are not safe in threads, of which a cluster's worker may have several.
+_ONE_AT_A_TIME = Lock()
+
+
+def in_this_process(jobs: Sequence[Job]) -> Generator[tuple[int, str], None, None]:
+    for index, job in enumerate(jobs):
+        yield index, job()
+
+
+def run_study(
+    study: Study,
+    out: Path,
+    executor: Executor = in_this_process,
+    *,
+    replace_changed: bool = False,
+    progress: Progress = lambda *_: None,
+) -> xr.Dataset:
+    """Writes results.nc and report.html. A member that fails is marked so in both."""
+    with run_folder.claimed(out):
+        _refuse_other_results(out)
+        missing = _missing(study, out, replace_changed)
+        jobs = [partial(_run_member, m, out.absolute(), anew) for m, anew in missing]
+        failures = {}
+        if jobs:
+            with closing(executor(jobs)) as outcomes:
+                for done, (index, failure) in enumerate(outcomes, 1):
+                    member = missing[index][0]
+                    if failure:
+                        failures[member] = failure
+                    progress(done, len(jobs), member, failure)
+        results = gather(study, out, failures)
+        write_dataset(results, out / RESULTS)
+        write_ensemble_page(results, out / run_folder.REPORT)
+    return results
+
+
+def _refuse_other_results(out: Path) -> None:
+    if (out / RESULTS).exists() and not is_ensemble(open_results(out)):
+        raise InputError(f"{out}: holds a single run. Choose another folder for the study")
+
+
+def _missing(study: Study, out: Path, replace_changed: bool) -> list[tuple[Member, bool]]:
+    """The members to run, each with whether it starts anew."""
+    missing, changed = [], []
+    for member in study.members:
+        folder = out / member.folder
+        try:
+            if not (folder / RESULTS).exists():
+                missing.append((member, True))
+                continue
+            run_folder.saved_progress(folder, member.inputs)
+            if not open_results(folder).attrs["finished"]:
+                missing.append((member, False))
+        except InputError as error:
+            missing.append((member, True))
+            changed.append(f"{member.label}: {error}")
+    if changed and not replace_changed:
+        raise InputError(*changed, "Nothing was run. --force replaces these members and no others")
+    return missing
+
+
+def _run_member(member: Member, out: Path, anew: bool) -> str:
+    if not out.is_dir():
+        return f"the worker cannot see {out}: it needs the same files under the same paths"
+    folder = out / member.folder
+    try:
+        with _ONE_AT_A_TIME:
+            # A job is sent out again if its worker dies, and then goes on from that worker's steps.
+            resume = not anew or _has_begun(member, folder)
+            run_forecast(member.scenario, folder, resume=resume, overwrite=not resume)
+    except (InputError, RunError) as error:
+        return str(error)
+    except Exception as error:  # whatever it is, the other members go on
+        return f"{type(error).__name__}: {error}"
+    return ""
+
+
+def _has_begun(member: Member, folder: Path) -> bool:
+    try:
+        return bool(run_folder.saved_progress(folder, member.inputs) and open_results(folder))
+    except InputError:
+        return False

@@ -1,0 +1,164 @@
+"""Reads a study file, and checks every one of its members."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from hashlib import sha256
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any, ClassVar
+
+from adapters.errors import InputError
+from coupling.forecast.course import chart_course
+from coupling.forecast.folder import fingerprint
+from coupling.scenario.load import load_scenario
+from coupling.scenario.paths import locate
+from coupling.scenario.problems import Problems
+from coupling.scenario.scenario import Scenario
+from coupling.scenario.tree import Map, Node, merge
+from coupling.scenario.values import Reading, Section, Text, key
+from coupling.scenario.yaml_reader import read_yaml
+from coupling.studies.ensemble.variants import (
+    MAX_MEMBERS,
+    Variant,
+    read_cases,
+    read_realisations,
+    read_sweeps,
+)
+
+BASE = "base"  # the one case, or realisation, of a study that lists none
+MEMBERS = "members"
+
+_VARYING = ("cases", "sweeps", "realisations")
+_FIXED = {
+    "units": "all members share the scenario's units; a number may carry its own",
+    "extends": "to use another scenario, write a case as 'NAME: FILE'",
+}
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+
+class _StudyKeys(Section):
+    hints: ClassVar[dict[str, str]] = {
+        "base": "scenario",
+        "extends": "scenario",
+        "decks": "realisations",
+    }
+
+    name: Text | None = key("Default: the file's name.")
+    scenario: Text | None = key("The scenario that every member changes.")
+    realisations: Any = key("What is uncertain.")
+    cases: Any = key("What can be chosen.")
+    sweeps: Any = key("Keys, each with the values to try.")
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    case: str
+    realisation: str
+    scenario: Scenario
+    inputs: dict[str, Any]  # its fingerprint
+
+    @property
+    def label(self) -> str:
+        return f"{self.case} / {self.realisation}"
+
+    @property
+    def folder(self) -> Path:
+        """Within the study's. It depends on the names alone, so members can be added later."""
+        return Path(MEMBERS, _folder_name(self.case), _folder_name(self.realisation))
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    cases: Sequence[str]
+    realisations: Sequence[str]
+    members: Sequence[Member]  # case by case
+
+
+def is_study(path: Path) -> bool:
+    keys = read_yaml(path, Problems())
+    return not keys.keys().isdisjoint(("scenario", "sweep", "realizations", *_VARYING))
+
+
+def load_study(path: Path) -> Study:
+    """One InputError lists what is wrong with the study and with any of its members."""
+    problems = Problems()
+    tree = read_yaml(path, problems)
+    if "wells" in tree and not tree.keys() & {"scenario", *_VARYING}:
+        raise InputError(f"{path}: is a scenario. A study names one, and lists cases to run on it")
+    keys = _StudyKeys.read(tree, Reading(problems))
+    if keys.lacks(*_VARYING):
+        problems.add(keys.at(), "needs 'cases', 'sweeps' or 'realisations'")
+    base = [Variant(BASE, tree.place, Map({}, tree.place))]
+    named = read_cases(keys.cases, problems) if keys.cases is not None else []
+    sweeps = list(read_sweeps(keys.sweeps, problems)) if keys.sweeps is not None else []
+    realisations = read_realisations(keys.realisations, problems) if keys.realisations else []
+    for name in ("cases", "realisations"):
+        if getattr(keys, name) in ({}, []):
+            problems.add(keys.at(name), "is empty")
+    axes = [named, *sweeps] if named else sweeps or [base]
+    realisations = realisations or base
+    for variants in (*axes, realisations):
+        _check(variants, problems)
+    if (count := prod(map(len, axes)) * len(realisations)) > MAX_MEMBERS:
+        problems.add(keys.at(), f"has {count:,} members, and the limit is {MAX_MEMBERS:,}")
+        problems.raise_if_any()
+
+    own_scenarios = bool(named) and all(case.scenario for case in named)
+    scenario = None
+    if keys.scenario or (not own_scenarios and keys.require(problems, "scenario")):
+        scenario = Reading(problems).read(tree["scenario"], lambda name, _: locate(name, Path()))
+    cases = {", ".join(variant.name for variant in case): case for case in product(*axes)}
+    members = [
+        member
+        for (name, case), realisation in product(cases.items(), realisations)
+        if (file := case[0].scenario or scenario)
+        and (member := _member(file, name, case, realisation, problems))
+    ]
+    if len({member.scenario.units.name for member in members}) > 1:
+        problems.add(keys.at("cases"), "the scenarios differ in 'units': give them all the same")
+    problems.raise_if_any()
+    return Study(str(keys.name or path.stem), [*cases], [r.name for r in realisations], members)
+
+
+def _check(variants: Sequence[Variant], problems: Problems) -> None:
+    seen = set()
+    for variant in variants:
+        if variant.name.casefold() in seen:  # some file systems would give them one folder
+            problems.add(variant.place, f"'{variant.name}' is there twice, capitals aside")
+        seen.add(variant.name.casefold())
+        for name in _FIXED.keys() & variant.changes.keys():
+            problems.add(variant.changes.pop(name).place, _FIXED[name])
+
+
+def _member(
+    file: Path, name: str, case: Sequence[Variant], realisation: Variant, problems: Problems
+) -> Member | None:
+    def clash(keys: tuple[str, ...], earlier: Node, later: Node) -> tuple[Node, Node]:
+        if not (isinstance(earlier, Map) and isinstance(later, Map)):
+            other = f"{earlier.place.key} (line {earlier.place.line})"
+            problems.add(later.place, f"would undo {other}: set {'.'.join(keys)} in one place")
+        return earlier, later
+
+    changes: Node = realisation.changes
+    for variant in case:
+        changes = merge(changes, variant.changes, clash)
+    assert isinstance(changes, Map)
+    try:
+        scenario = load_scenario(file, dict(changes))
+        course = chart_course(scenario)
+        course.dates(scenario)
+    except InputError as error:
+        problems.include(error)
+        return None
+    scenario = replace(scenario, name=f"{name} / {realisation.name}")
+    return Member(name, realisation.name, scenario, fingerprint(scenario, course, scenario.options))
+
+
+def _folder_name(name: str) -> str:
+    safe = re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:48].lstrip("-")
+    if safe == name and not _WINDOWS_DEVICE.fullmatch(name):
+        return name
+    return f"{safe}-{sha256(name.encode()).hexdigest()[:8]}".lstrip("-")

@@ -1,0 +1,66 @@
+"""Tidy CSV: a row for each step and well, node or limit, and a column for each variable."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from coupling.forecast.variables import VARIABLES
+from coupling.studies.production import VOLUMES
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def write_tables(results: xr.Dataset, folder: Path) -> list[Path]:
+    field = results.assign(
+        {f"{stream}_rate": _summed(results[f"{stream}_rate"]) for stream in VOLUMES}
+    )
+    of_field = [*(f"{stream}_rate" for stream in VOLUMES), "status", *_variables_by(None)]
+    tables = {"field": _table(field, of_field, None)}
+    for dimension in ("well", "node", "limit"):
+        tables[f"{dimension}s"] = _table(results, _variables_by(dimension), dimension)
+    nodes = np.array([*_as_text(results["node"].values), ""])  # a shut well's route is -1
+    tables["wells"]["route"] = nodes[results["route"].values.ravel().astype(int)]
+    tables["limits"]["limit_units"] = np.tile(results["limit_units"].values, results.sizes["time"])
+
+    columns = [
+        (f"{name}.csv", column, *_meaning(field if name == "field" else results, column))
+        for name, table in tables.items()
+        for column in table
+    ]
+    tables["columns"] = pd.DataFrame(columns, columns=["file", "column", "units", "meaning"])
+    paths = [folder / f"{name}.csv" for name in tables]
+    for path, table in zip(paths, tables.values(), strict=True):
+        table.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+    return paths
+
+
+def _variables_by(dimension: str | None) -> list[str]:
+    return [name for name, variable in VARIABLES.items() if variable.dimension == dimension]
+
+
+def _summed(rate: xr.DataArray) -> xr.DataArray:
+    return rate.sum("well", keep_attrs=True)
+
+
+def _table(results: xr.Dataset, names: list[str], dimension: str | None) -> pd.DataFrame:
+    times = results["time"].values
+    at_midnight = (times == times.astype("datetime64[D]")).all()
+    dates = np.char.replace(np.datetime_as_string(times, "D" if at_midnight else "s"), "T", " ")
+    keys = {"time": dates}
+    if dimension:
+        labels = _as_text(results[dimension].values)
+        keys = {"time": dates.repeat(len(labels)), dimension: np.tile(labels, len(dates))}
+    return pd.DataFrame(keys | {name: results[name].values.ravel() for name in names})
+
+
+def _as_text(names: np.ndarray) -> list[str]:
+    """A spreadsheet would run a cell that starts like a formula, unless an apostrophe leads."""
+    return [f"'{n}" if n.lstrip().startswith(_FORMULA_STARTS) else n for n in names.tolist()]
+
+
+def _meaning(results: xr.Dataset, column: str) -> tuple[str, str]:
+    if column == "route":
+        return "", "the node that the well flows to; blank while shut"
+    return results[column].attrs.get("units", ""), results[column].attrs["long_name"]

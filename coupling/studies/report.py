@@ -1,0 +1,111 @@
+"""A run's report: one offline page, made from the store alone."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from adapters.units import UNIT_SETS
+from coupling.forecast.folder import REPORT
+from coupling.forecast.store import open_results
+from coupling.studies import production
+from coupling.studies.bottlenecks import EASING, Restraint, discounted_worth, gain_unit, restraints
+from coupling.studies.ensemble.page import write_ensemble_page
+from coupling.studies.pages.render import write_page
+from coupling.studies.production import Production, show_date, step_edges
+from coupling.studies.report_charts import chart_data
+from coupling.studies.totals import field_totals
+
+MOST_RESTRAINTS = 12
+_TIMED = ("optimize", "reservoir")
+
+
+def write_report(folder: Path) -> Path:
+    """Write report.html for the run or ensemble in `folder`, finished or not."""
+    results = open_results(folder)
+    path = (folder if folder.is_dir() else folder.parent) / REPORT
+    if production.is_ensemble(results):
+        return write_ensemble_page(results, path)
+    edges, days = step_edges(results), results["step_days"].values
+    found = restraints(results)
+    shown = found[:MOST_RESTRAINTS]
+    limited = np.any([np.zeros(days.size, bool), *(r.binds for r in found if r.is_shared)], axis=0)
+    return write_page(
+        path,
+        "report.html",
+        chart_data(results, shown),
+        run=results.attrs,
+        sizes=results.sizes,
+        start=show_date(edges[0]),
+        end=show_date(edges[-1]),
+        days=days.sum(),
+        phase=production.main_phase(results),
+        totals=field_totals(results),
+        cash=_cash(results),
+        limits=[_limit_row(restraint, results) for restraint in shown],
+        limits_left_out=len(found) - len(shown),
+        unlimited_share=days[~limited].sum() / days.sum(),
+        easing=EASING,
+        gain_unit=gain_unit(results),
+        objective_unit=results["objective"].units,
+        wells=_well_rows(results),
+        notes=json.loads(results.attrs["notes"]),
+        statuses=list(zip(*np.unique(results["status"].values, return_counts=True), strict=True)),
+        seconds={part: float(results[f"{part}_seconds"].sum()) for part in _TIMED},
+        versions=json.loads(results.attrs["versions"]),
+        scenario=json.dumps(json.loads(results.attrs["scenario"]), indent=1, ensure_ascii=False),
+    )
+
+
+def _cash(results: xr.Dataset) -> dict[str, Any] | None:
+    prices, field = production.stored_prices(results), Production.of(results)
+    if not production.has_income(prices):
+        return None
+    return {
+        "total": field.cumulative_cash(prices, field.edges[0])[-1],
+        "rate": prices.discount_rate,
+        "prices": production.describe_prices(prices, UNIT_SETS[results.attrs["unit_set"]]),
+    }
+
+
+def _limit_row(restraint: Restraint, results: xr.Dataset) -> dict[str, Any]:
+    edges, days = step_edges(results), results["step_days"].values
+    steps = np.flatnonzero(restraint.binds)
+    priced = steps[np.isfinite(restraint.price[steps])]
+    gain, worth = restraint.total_gain(days), discounted_worth(restraint, results)
+    bounds = restraint.bound[steps]
+    return {
+        "name": restraint.name,
+        "title": restraint.title,
+        "unit": restraint.unit,
+        "bounds": sorted({bounds.min(), bounds.max()}) if np.isfinite(bounds).all() else [],
+        "share": days[steps].sum() / days.sum(),
+        "first": show_date(edges[steps[0]]),
+        "last": show_date(edges[steps[-1] + 1]),
+        "price": np.average(restraint.price[priced], weights=days[priced]) if priced.size else None,
+        "gain": gain if np.isfinite(gain) else None,
+        "worth": worth if np.isfinite(worth) else None,
+    }
+
+
+def _well_rows(results: xr.Dataset) -> list[dict[str, Any]]:
+    days, flows = results["step_days"].values, results["route"].values >= 0
+    names = (*(f"{stream}_rate" for stream in production.VOLUMES), "oil_target", "gas_target")
+    volumes = {name: days @ results[name].values for name in names}
+    open_share = days @ flows / days.sum()
+    choked_share = days @ (flows & (results["choke"].values < 0.999)) / days.sum()
+    rows = []
+    for index, (name, well) in enumerate(json.loads(results.attrs["layout"])["wells"].items()):
+        planned, delivered = (volumes[f"{well['phase']}_{v}"][index] for v in ("target", "rate"))
+        rows.append(
+            {
+                "name": name,
+                "volumes": [volumes[f"{stream}_rate"][index] for stream in production.VOLUMES],
+                "open": open_share[index],
+                "choked": choked_share[index],
+                "deviation": delivered / planned - 1 if planned > 0 else None,
+            }
+        )
+    return rows

@@ -1,0 +1,20 @@
+# A study: which of three upgrades is worth most, on three realisations of the tanks?
+scenario: tank.yaml
+
+# What is uncertain. With a simulator, each would be a deck: `low: LOW.DATA`.
+realisations:
+  low:
+    reservoir: {tanks: {Crest: {oil_in_place: 7.0e6}, Flank: {oil_in_place: 4.5e6}}}
+  mid: {}
+  high:
+    reservoir: {tanks: {Crest: {oil_in_place: 11.5e6}, Flank: {oil_in_place: 8.0e6}}}
+
+# What can be chosen. Gains are over the first.
+cases:
+  as-built: {}
+  more-lift-gas:
+    limits: {lift_gas: 240000}
+  more-gas-handling:
+    separators: {PLATFORM: {limits: {gas: 1200000}}}
+  more-water-handling:
+    separators: {PLATFORM: {limits: {water: 2500}}}
