@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from adapters.deck.coupled import CoupledDeck
@@ -10,6 +11,7 @@ from adapters.deck.keywords import Keyword
 from adapters.deck.lexer import names
 from adapters.deck.working_copy import WorkingCopy
 from adapters.errors import InputError, RunError
+from adapters.flow.journal import Journal
 from adapters.flow.process import FlowProcess, with_defaults
 from adapters.stepping.checkpoints import Checkpoint, Checkpoints
 from adapters.stepping.logs import describe_exit, errors_in, failure, last_lines
@@ -50,6 +52,7 @@ class FlowSimulator:
         self._stem = case_name(timeline.coupled.deck.path)
         self._steps = len(timeline.dates) - 1
         self._restarts = timeline.restarts
+        self._journal = Journal(folder / "controls.jsonl")
         self._process: FlowProcess | None = None
         self._checkpoint: Checkpoint | None = None
         self._case = self._stem
@@ -61,22 +64,17 @@ class FlowSimulator:
         self._checkpoint = checkpoint
         step = checkpoint.step if checkpoint else 0
         self._remove_cases_from(step)
+        if checkpoint is None:
+            self._journal.clear()
         self._case = f"{self._stem}_R{step}" if checkpoint else self._stem
         self._summary = SummaryTail(self._folder / self._case, self._timeline.coupled.deck.units)
         self._horizon = self._timeline.report_step(self._last_step_from(step))
 
     def run(self, leg: Leg) -> Row:
         if leg.first >= self._horizon:
-            self.begin(self._checkpoint)
-        process = self._process or self._start()
-        if not process.run(leg.controls, leg.last):
-            date = show_date(self._timeline.blocks[leg.first].date)
-            raise RunError(self._failure(process, f"in the step from {date}"))
-        self._reached = leg.last
-        rows = self._summary.read()
-        if not rows:
-            raise RunError(failure("Flow wrote no summary", errors_in(self._log), self._log))
-        return rows[-1]
+            self._relay(leg.first)
+        self._journal.add(leg)
+        return self._run(leg)
 
     def restart_case(self) -> str | None:
         written = self._folder / f"{self._case}.UNRST"
@@ -93,6 +91,31 @@ class FlowSimulator:
     @property
     def _log(self) -> Path:
         return self._folder / f"{self._case}.log"
+
+    def _relay(self, report_step: int) -> None:
+        """Hand over to a new process; if Flow cannot restart this deck, to one that replays it."""
+        if self._checkpoint and self._checkpoint.report_step == report_step:
+            self.begin(self._checkpoint)
+            with suppress(RunError):
+                self._start()
+                return
+        legs = self._journal.before(report_step)
+        self.begin(None)
+        self._horizon = self._timeline.report_step(self._steps)
+        for leg in legs:
+            self._journal.add(leg)
+            self._run(leg)
+
+    def _run(self, leg: Leg) -> Row:
+        process = self._process or self._start()
+        if not process.run(leg.controls, leg.last):
+            date = show_date(self._timeline.blocks[leg.first].date)
+            raise RunError(self._failure(process, f"in the step from {date}"))
+        self._reached = leg.last
+        rows = self._summary.read()
+        if not rows:
+            raise RunError(failure("Flow wrote no summary", errors_in(self._log), self._log))
+        return rows[-1]
 
     def _last_step_from(self, step: int) -> int:
         last = (step // HORIZON + 1) * HORIZON

@@ -15,6 +15,7 @@ from adapters.errors import InputError
 from adapters.protocol import Targets
 
 PROBE_SECONDS = 60
+_DAYS_TRIED_WHOLE = 16.0
 _DAYS_AFTER_PROBE = 1.0
 _DAYS_AFTER_RESTART = 31.0
 
@@ -64,14 +65,16 @@ class Timeline:
         self._report_steps = {block.date: index for index, block in enumerate(self.blocks)}
         self._seconds = seconds
         self.restarts = {self.report_step(step) for step in restart_steps}
-        # Flow sizes a time step from the three before it, which a restart forgets and a short
-        # step upsets. Until it has three good ones, it is told the size.
-        for step in {s + later for s in restart_steps for later in range(3)} | {*self._probe_ends}:
-            if step + 1 < len(seconds):
-                longest = _DAYS_AFTER_PROBE if step in self._probe_ends else _DAYS_AFTER_RESTART
-                self._set_time_step(
-                    short_steps.get(step, seconds[step]), seconds[step + 1], longest
-                )
+        # Flow sizes a time step from the three before it, which a restart forgets.
+        after_restart = {step + later for step in restart_steps for later in range(3)}
+        for step, (date, end) in enumerate(pairwise(seconds)):
+            date = short_steps.get(step, date)
+            days = (end - date) / timedelta(days=1) * (1 + 1e-9)
+            # New targets cost iterations, to which Flow would answer with needlessly short steps.
+            if days < _DAYS_TRIED_WHOLE or step in after_restart:
+                self._set_time_step(date, min(days, _DAYS_AFTER_RESTART))
+            elif step in self._probe_ends:
+                self._set_time_step(date, _DAYS_AFTER_PROBE)
 
     def report_step(self, step: int) -> int:
         return self._report_steps[self._seconds[step]]
@@ -123,8 +126,6 @@ class Timeline:
             blocks.append(Block(block.date, keywords))
         return blocks
 
-    def _set_time_step(self, date: datetime, end: datetime, longest: float) -> None:
-        days = min((end - date) / timedelta(days=1) * (1 + 1e-9), longest)
-        self.blocks[self._report_steps[date]].keywords.append(
-            make_keyword("NEXTSTEP", f"{days:.12g}")
-        )
+    def _set_time_step(self, date: datetime, days: float) -> None:
+        block = self.blocks[self._report_steps[date]]
+        block.keywords.append(make_keyword("NEXTSTEP", f"{days:.12g}"))

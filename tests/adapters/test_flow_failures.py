@@ -134,3 +134,15 @@ def test_a_long_forecast_is_relayed_from_checkpoints(tmp_path, straight, monkeyp
     relayed = simulate(FlowSource(write_deck(tmp_path, VOIDAGE)), tmp_path, PLAN)
     assert (tmp_path / "run" / "TINY_R20.UNSMRY").is_file()
     assert totals(relayed[-1]) == approx(totals(straight[-1]), rel=1e-4)
+
+
+def test_a_relay_that_cannot_restart_replays_instead(tmp_path, straight, monkeypatch):
+    monkeypatch.setattr(simulator, "HORIZON", 20)
+    source = FlowSource(write_deck(tmp_path, VOIDAGE))
+    with closing(source.open(WELLS, every(10, len(PLAN)), tmp_path / "run")) as reservoir:
+        for step, targets in enumerate(PLAN):
+            if step == 20:
+                (tmp_path / "run" / "checkpoint-20.restart").write_bytes(b"damaged")
+            end = reservoir.advance(targets)
+    assert totals(end) == totals(straight[-1])
+    assert not list((tmp_path / "run").glob("TINY_R*"))
