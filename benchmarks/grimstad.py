@@ -3,15 +3,19 @@
 import argparse
 import json
 import sys
+from functools import cache
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import process_time
 
-from benchmarks.references import by_enumeration
+import numpy as np
+
 from coupling.network.audit import audit
-from coupling.network.day import SHUT, Day, Facilities
+from coupling.network.day import SHUT, Day, Facilities, Operation
 from coupling.optimize.options import METHODS, Options
 from coupling.optimize.planner import plan_day
+from coupling.optimize.sqp import optimize_rates
 from coupling.scenario.load import load_scenario
 
 GOR = (1053, 805, 789, 790, 633, 745, 742, 759)  # scf/stb
@@ -71,6 +75,40 @@ def load_case(data, wells=range(1, 9), gas_limit=GAS_LIMIT):
     return Day(Facilities(loaded.network), loaded.inflows)
 
 
+def best_routing(day):
+    """Over every routing. Only the gas limit couples the risers, so each is first solved alone."""
+    count, risers = day.wells.count, np.unique(day.facilities.route_node).tolist()
+    shut = Operation.all_shut(count)
+
+    def solved(start):
+        for share in (1.0, 0.3):
+            rate = share * start.rate
+            found, _ = optimize_rates(day, Operation(start.node, rate, start.lift))
+            if not audit(day, found):
+                return found
+        return shut
+
+    @cache
+    def alone(riser, wells):
+        wells = np.array(wells, dtype=np.int64)
+        found = solved(shut.changed(wells, riser, 0.5 * day.max_rate[wells], 0.0))
+        return day.value(found), found.rate
+
+    def parts(routes):
+        return [alone(r, tuple(w for w in range(count) if routes[w] == r)) for r in risers]
+
+    def bound(routes):
+        return sum(value for value, _ in parts(routes))
+
+    best = shut
+    for routes in sorted(product([SHUT, *risers], repeat=count), key=bound, reverse=True):
+        if bound(routes) <= day.value(best) * (1 + 1e-6):
+            break
+        together = Operation(np.array(routes), sum(rate for _, rate in parts(routes)), shut.lift)
+        best = max(best, solved(together), key=day.value)
+    return best
+
+
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with flowline_1.csv and well_*.csv")
@@ -87,7 +125,7 @@ def main(arguments=None):
     plan = plan_day(day.network, day.inflows, Options(options.method))
     show(options.method, plan.operation, started)
     started = process_time()
-    best = by_enumeration(day)
+    best = best_routing(day)
     show("enumeration", best, started)
     shortfall = 1 - plan.objective / day.value(best)
     print(f"shortfall {shortfall:.4%}, status {plan.status}")

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from benchmarks import quality
-from benchmarks.grimstad import load_case
+from benchmarks.grimstad import best_routing, load_case
 from benchmarks.references import UpperBounds, by_enumeration, by_neighbourhood, polished
 from coupling.network.audit import audit
 from coupling.optimize.options import Options
@@ -54,8 +54,9 @@ def test_the_summary_names_each_seed_that_falls_short():
 
 
 @needs_data
-def test_auto_routes_half_of_grimstads_wells_as_enumeration_does():
-    day = load_case(DATA / "allocation" / "grimstad_8well", wells=(1, 3, 5, 7))
+@pytest.mark.parametrize("gas_limit", [340, 60])
+def test_auto_routes_half_of_grimstads_wells_as_enumeration_does(gas_limit):
+    day = load_case(DATA / "allocation" / "grimstad_8well", (1, 3, 5, 7), gas_limit)
     plan = plan_day(day.network, day.inflows, Options("auto"))
     assert plan.status == "optimal"
-    assert plan.objective == pytest.approx(day.value(by_enumeration(day)), rel=1e-3)
+    assert plan.objective == pytest.approx(day.value(best_routing(day)), rel=1e-3)
