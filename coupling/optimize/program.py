@@ -69,6 +69,7 @@ class Program:
 class Solution:
     objective: float
     values: Array
+    row_values: Array
     row_prices: Array  # the objective's gain per unit rise of a row's bound; LPs only
     column_prices: Array
 
@@ -103,6 +104,12 @@ class Solver:
         self._highs.changeColsBounds(columns.size, columns.astype(np.int32), values, values)
         return self._run()
 
+    def rebound(self, rows: Indices, lower: Array, upper: Array) -> Solution | None:
+        """The last LP again, with new bounds on these rows."""
+        for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
+            self._highs.changeRowBounds(row, low, high)
+        return self._run()
+
     def row_price_when_eased(self, row: int, upper: float, ease: float) -> float:
         """The price of a row of the last LP just above its bound, where duals can be ambiguous."""
         self._highs.changeRowBounds(row, -inf, upper + ease)
@@ -120,6 +127,7 @@ class Solver:
         return Solution(
             info.objective_function_value,
             np.array(found.col_value),
+            np.array(found.row_value),
             np.array(found.row_dual),
             np.array(found.col_dual),
         )

@@ -53,7 +53,7 @@ class NetworkRows:
         step: float,
         absolute: bool = False,
     ) -> None:
-        self._program, self._scales = program, scales
+        self._program, self.scales = program, scales
         slopes = day.gathering.slopes(feed, flows, step)
         size = np.tile(scales.stream, len(feed))
         worth = np.broadcast_to(scales.prices * scales.stream / scales.value, feed.shape)
@@ -68,7 +68,8 @@ class NetworkRows:
         program.add(self.pressure_rows, self.pressure_change, -1.0)
         self._add_sparse(self.pressure_rows, change.ravel(), slopes.pressure * size)
 
-        self.room = -excess - LIMIT_CLEARANCE * (day.shared.bound > 0)
+        self.clearance = LIMIT_CLEARANCE * (day.shared.bound > 0)
+        self.room = -excess - self.clearance
         self.limit_rows = program.rows(-inf, self.room)
         self._add_sparse(self.limit_rows, change.ravel(), day.shared.excess_slopes(slopes) * size)
         self.overruns = program.columns(-LIMIT_PENALTY * scales.field, 0 * self.room, inf)
@@ -77,11 +78,11 @@ class NetworkRows:
     def feed(self, columns: Indices, node: Indices, streams: Array) -> None:
         """Each column puts `streams[..., stream]` into its node."""
         rows = self._feed_rows[node[..., None], np.arange(STREAMS)]
-        self._program.add(rows, columns[..., None], -streams / self._scales.stream)
+        self._program.add(rows, columns[..., None], -streams / self.scales.stream)
 
     def feed_prices(self, solution: Solution) -> Array:
         """[node, stream]: the worth of one more sm3/d there, net of limits and back-pressure."""
-        return solution.row_prices[self._feed_rows] * self._scales.value / self._scales.stream
+        return solution.row_prices[self._feed_rows] * self.scales.value / self.scales.stream
 
     def _add_sparse(self, rows: Indices, columns: Indices, matrix: Array) -> None:
         row, column = np.nonzero(matrix)

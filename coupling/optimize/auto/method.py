@@ -13,9 +13,11 @@ from coupling.optimize.method import Answer, Deadline, Outcome
 from coupling.optimize.options import Options
 
 FINE = 2e-5  # the last radius of a cold solve
-WARM_RADIUS = 0.03
-PROMISING = 2e-4  # the priced gain, as a share of the objective, for which a move is tried daily
+WARM_RADII = (0.02, 0.2)
 REVIEW_DRIFT = 0.05  # the mean change in the wells after which all choices are reviewed
+PROMISING = 3e-4  # the priced gain, as a share of the objective, for which a move is tried
+# The effort, in LPs, that reviews may take. A forecast of few steps never runs short of it.
+FIRST_EFFORT, DAILY_EFFORT = 150.0, 0.7
 
 
 class Auto:
@@ -25,6 +27,8 @@ class Auto:
         self._last: tuple[Day, Answer] | None = None
         self._reviewed: Array | None = None  # the wells as they were at the last review
         self._failed: dict[tuple[int, int], float] = {}  # move: the gain it promised in vain
+        self._radius = WARM_RADII[1]
+        self._effort = FIRST_EFFORT
 
     def solve(self, day: Day, previous: Operation | None, deadline: Deadline) -> Answer:
         if self._last and self._is_repeated(day, previous, *self._last):
@@ -33,23 +37,37 @@ class Auto:
             self._tables, self._reviewed = LiftTables(day.facilities), None
         self._tables.refresh(day)
         search = Search(day, self._tables, self._solver, deadline)
-        if previous is not None and previous.open.size:
-            search.consider(previous, WARM_RADIUS)
-        if search.best is None or self._reviewed is None:
-            self._search_thoroughly(search)
-        elif self._needs_review(search, previous):
-            self._review(search, rounds=1, patience=1, moves=4)
+        if previous is not None and search.consider(previous, self._radius):
+            self._follow_pace(previous, search)
+        if search.best is None or previous is None or self._reviewed is None:
+            search.begin_cold()
+            self._review(search, rounds=4, patience=4, moves=40)
+            search.refine(FINE)
         else:
-            self._try_promising_moves(search)
+            self._search_where_it_may_pay(search, previous, self._reviewed)
         if search.best and not search.best.converged:
             search.refine(FINE)
         self._last = (day, self._answer(search, previous, deadline))
         return self._last[1]
 
-    def _search_thoroughly(self, search: Search) -> None:
-        search.begin_cold()
-        self._review(search, rounds=4, patience=4, moves=40)
-        search.refine(FINE)
+    def _follow_pace(self, previous: Operation, search: Search) -> None:
+        """Tomorrow's first trust region covers moves like today's."""
+        assert search.best
+        rate = search.best.operation.rate
+        moved = np.abs(rate - previous.rate).sum() / max(rate.sum(), 1e-30)
+        self._radius = float(np.clip(3 * moved, *WARM_RADII))
+
+    def _search_where_it_may_pay(self, search: Search, previous: Operation, then: Array) -> None:
+        assert search.best
+        drift = np.abs(_features(search.day) - then)
+        lost_a_well = search.best.operation.open.size < previous.open.size
+        is_due = lost_a_well or drift[1:].max(axis=0).mean() > REVIEW_DRIFT
+        self._effort = min(self._effort + DAILY_EFFORT, FIRST_EFFORT)
+        self._try_promising_moves(search)
+        if drift[0].any() or (is_due and self._effort > 0):
+            before = search.effort
+            self._review(search, rounds=1, patience=1, moves=2)
+            self._effort -= search.effort - before
 
     def _review(self, search: Search, rounds: int, patience: int, moves: int) -> None:
         for _ in range(rounds):
@@ -57,13 +75,6 @@ class Auto:
             if not search.try_moves(search.moves(wide=True)[:moves]):
                 break
         self._reviewed, self._failed = _features(search.day), {}
-
-    def _needs_review(self, search: Search, previous: Operation | None) -> bool:
-        assert search.best and previous and self._reviewed is not None
-        now = _features(search.day)
-        drift = np.abs(now - self._reviewed)
-        lost_a_well = search.best.operation.open.size < previous.open.size
-        return bool(lost_a_well or drift[0].any() or drift[1:].max(axis=0).mean() > REVIEW_DRIFT)
 
     def _try_promising_moves(self, search: Search) -> None:
         assert search.best
@@ -84,7 +95,7 @@ class Auto:
             outcome = "time_limit"
         if best is None:
             return Answer(repair(day, previous or _all_open(day)), outcome)
-        prices = None if best.unmet else shadow_prices(day, best.operation, self._solver)
+        prices = None if best.unmet else shadow_prices(day, best.operation, self._solver, best.step)
         return Answer(best.operation, outcome, shadow_prices=prices)
 
     @staticmethod

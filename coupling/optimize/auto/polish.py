@@ -10,12 +10,13 @@ from coupling.network.day import TRICKLE, Day, Operation
 from coupling.network.model import Array
 from coupling.network.wells import STREAMS
 from coupling.optimize.auto.linear import Scales
-from coupling.optimize.auto.step import RATE, Point, Step
+from coupling.optimize.auto.step import GAS_LIFT, RATE, Point, Step
 from coupling.optimize.method import Deadline
 from coupling.optimize.program import Solution, Solver
 
 WIDEST = 0.5
 MOST_STEPS = 80
+CALM_RADIUS, CALM_GAIN = 0.04, 1e-5  # a quick polish ends when more reach would gain this little
 PATIENCE = 3  # LPs in a row that cannot mend a shortfall before a well is shut
 
 
@@ -28,6 +29,7 @@ class Candidate:
     unmet: float
     feed_prices: Array  # [node, stream]
     converged: bool = True
+    step: Step | None = None  # an LP whose optimum this is, if it is wide enough to give prices
 
     def beats(self, other: "Candidate | None", by: float = 0.0) -> bool:
         if other is None:
@@ -78,6 +80,7 @@ class Radii:
 class Polisher:
     def __init__(self, day: Day, scales: Scales, solver: Solver, deadline: Deadline) -> None:
         self._day, self._scales, self._solver, self._deadline = day, scales, solver, deadline
+        self.steps = 0  # LPs so far: the measure of effort
         shared = day.shared
         self._is_floor = shared.sign < 0
         self._allowed = 0.5 * np.where(
@@ -94,6 +97,7 @@ class Polisher:
         best: Candidate | None = None
         prices = np.tile(scales.prices, (len(point.feed), 1))
         stuck, steps, last_lack = 0, 0, inf
+        quick = precision >= CALM_RADIUS / 10
         while steps < MOST_STEPS:
             reach = radii.at(point)
             merit = scales.merit(day, point.operation)
@@ -112,6 +116,7 @@ class Polisher:
             if solution is None:
                 break
             steps += 1
+            self.steps += 1
             lacks = solution.values[step.shortfalls].sum(axis=0)
             overruns = solution.values[step.network.overruns]
             lack = lacks.sum() + 100 * overruns.sum()
@@ -135,7 +140,39 @@ class Polisher:
                 if widest:
                     radii, steps = Radii(day.wells.count, widest), 0
             point = Point(day, operation)
+            may_end = (
+                quick and lack < 1e-5 and not losers.size and reach.max(initial=0) <= CALM_RADIUS
+            )
+            if may_end and (end := self._ended_early(step, solution, point, move, reach)):
+                if best and not end.beats(best, 1e-8):
+                    return replace(end, operation=best.operation, merit=best.merit)
+                return end
         return best
+
+    def _ended_early(
+        self, step: Step, solution: Solution | None, point: Point, move: Array, reach: Array
+    ) -> Candidate | None:
+        """If the LP was not held back by its trust region, mend its small errors and stop."""
+        assert solution
+        scales, start = self._scales, step.point
+        merit = scales.merit(self._day, point.operation)
+        if step.gain_from_more_reach(solution) * scales.value > CALM_GAIN * abs(merit):
+            return None
+        # Saving free lift gas is worth too little to show in that gain.
+        saved = -np.sum((move * start.size * (np.abs(move) >= 0.99 * reach))[GAS_LIFT])
+        if saved > 0.2 * np.sum(reach[GAS_LIFT] * start.controls[GAS_LIFT]):
+            return None
+        for _ in range(3):
+            if self._holds(point) and np.all(point.excess <= self._allowed):
+                prices = step.network.feed_prices(solution)
+                merit = scales.merit(self._day, point.operation)
+                wide = step if np.median(reach) >= CALM_RADIUS / 8 else None
+                return Candidate(point.operation, merit, 0.0, prices, step=wide)
+            solution = step.corrected(self._solver, solution, point)
+            if solution is None or solution.values[step.shortfalls].any():
+                return None
+            point = Point(self._day, self._moved(start, step.taken(solution)))
+        return None
 
     def _holds(self, point: Point) -> bool:
         return bool(
@@ -175,7 +212,7 @@ class Polisher:
             return point.well[first[lacks[first] > max(1e-6, 0.1 * lacks.max())]]
         if not np.any(overruns[~self._is_floor] > 1e-9):
             return point.well[:0]
-        streams = day.wells.streams(point.well, point.controls[RATE], point.controls[1])
+        streams = day.wells.streams(point.well, point.controls[RATE], point.controls[GAS_LIFT])
         burden = -(step.network.feed_prices(solution)[point.node] * streams).reshape(-1, STREAMS)
         worth = np.maximum(streams @ self._scales.prices, 1e-9)
         return point.well[[np.argmax(burden.sum(axis=1) / worth)]]

@@ -17,23 +17,20 @@ NOISE = 1e-3  # a price below this share of a well's value per limit comes from 
 
 
 def shadow_prices(
-    day: Day, operation: Operation, solver: Solver | None = None
+    day: Day, operation: Operation, solver: Solver | None = None, step: Step | None = None
 ) -> dict[str, float] | None:
-    """By limit name, in metric units, with the open wells and routes held. None if unknown."""
-    solver = solver or step_solver()
-    scales, point = Scales(day), Point(day, operation)
-    scales.prices = day.prices
-    # What the audit tolerates must not be priced as a penalty.
-    point.margin = np.where(day.wells.has_choke[point.well], np.maximum(point.margin, 0.0), 0.0)
-    point.stability = np.maximum(point.stability, 0.0)
-    point.excess = np.minimum(point.excess, -LIMIT_CLEARANCE)
-    step = Step(point, scales, np.full((2, point.well.size), RADIUS))
+    """By limit name, in metric units, with the open wells and routes held. None if unknown.
+
+    `step` is an LP that has the operation as its optimum, if one is at hand.
+    """
+    solver, step = solver or step_solver(), step or _step_at(day, operation)
+    point, scales = step.point, step.network.scales
     solution = solver.solve(step.program)
     if solution is None:
         return None
     prices = {}
     worth = np.maximum(solution.column_prices[step.moves], 0.0) * scales.value
-    worth = np.where(step.reach < 1 - BINDING, worth / point.size[:, None], 0.0)
+    worth = np.where(step.bounded, worth / point.size[:, None], 0.0)
     place = {well: at for at, well in enumerate(point.well.tolist())}
     if day.facilities.well_limits:
         eased = _EasedRates(day, operation.rate)
@@ -41,12 +38,23 @@ def shadow_prices(
             if limit.well in place:
                 prices[limit.name] = _well_price(limit, worth[..., place[limit.well]], eased)
     network = step.network
-    for index in np.flatnonzero(point.excess > BINDING - 1):
+    for index in np.flatnonzero(
+        solution.row_values[network.limit_rows] > network.room + BINDING - 1
+    ):
         row, room = int(network.limit_rows[index]), float(network.room[index])
         price = solver.row_price_when_eased(row, room, EASE)
         price = 0.0 if price < NOISE else price * scales.value / day.shared.scale[index]
         prices[day.shared.limits[index].name] = price
     return prices
+
+
+def _step_at(day: Day, operation: Operation) -> Step:
+    point = Point(day, operation)
+    # What the audit tolerates must not be priced as a penalty.
+    point.margin = np.where(day.wells.has_choke[point.well], np.maximum(point.margin, 0.0), 0.0)
+    point.stability = np.maximum(point.stability, 0.0)
+    point.excess = np.minimum(point.excess, -LIMIT_CLEARANCE)
+    return Step(point, Scales(day), np.full((2, point.well.size), RADIUS))
 
 
 class _EasedRates:

@@ -16,6 +16,7 @@ from coupling.optimize.program import Solver
 WIDE, ROUGH = 0.2, 5e-3  # first and last radius when a choice is tried
 WORTHWHILE = 2e-5  # the relative gain for which a plan is changed
 MODEL_ERROR = 0.01  # a proposal that looks this much worse may still be better
+PROPOSAL_EFFORT = 30
 
 
 class Search:
@@ -24,7 +25,13 @@ class Search:
         self._scales = Scales(day)
         self._polisher = Polisher(day, self._scales, solver, deadline)
         self.best: Candidate | None = None
+        self._proposals = 0
         self._tried: dict[bytes, np.ndarray] = {}
+
+    @property
+    def effort(self) -> int:
+        """So far, counted in LPs. The clock would make the same input give different plans."""
+        return self._polisher.steps + PROPOSAL_EFFORT * self._proposals
 
     def begin_cold(self) -> None:
         """Find the pressures by relaxed solves, then try the first proposal."""
@@ -57,6 +64,7 @@ class Search:
             best = self.best
             around = best.operation if best else Operation.all_shut(self.day.wells.count)
             proposer = proposer or self._proposer(around)
+            self._proposals += 1
             proposal = proposer.best(self._tried.values())
             if proposal is None:
                 return

@@ -9,7 +9,7 @@ from coupling.network.day import Day, Operation
 from coupling.network.model import Array
 from coupling.network.wells import LIFT, STREAMS
 from coupling.optimize.auto.linear import NetworkRows, Scales
-from coupling.optimize.program import Program, Solution
+from coupling.optimize.program import Program, Solution, Solver
 
 MOVE_COST = 1e-5  # among equal plans, stay
 BAR_PENALTY = 1.0  # field values for each bar that a well lacks
@@ -52,6 +52,7 @@ class Step:
         room = np.stack([point.upper - point.controls, point.controls - point.lower], axis=1)
         # [control, direction, well], as fractions of the size
         self.reach = np.clip(room / point.size[:, None], 0.0, radius[:, None])
+        self.bounded = self.reach < radius[:, None]  # by the well's own bounds
         self._span = np.maximum(self.reach, 1e-12)
         spread = float(np.clip(radius.max(initial=0.0) / 2, 1e-5, 0.05))
         self.network = NetworkRows(
@@ -76,13 +77,14 @@ class Step:
         self._useful = np.vstack([self.reach.reshape(4, -1) > 1e-9, np.ones(well.size, bool)])
 
         penalty = -BAR_PENALTY * scales.field
-        exact = ~day.wells.has_choke[well]
+        self._exact = exact = ~day.wells.has_choke[well]
         self.shortfalls = program.columns(np.full((3, well.size), penalty), 0.0, inf)
         self._margin_rows = program.rows(-point.margin, np.where(exact, -point.margin, inf))
         self._constrain(self._margin_rows, day.wells.margin, point.margin, True, exact)
         program.add(self._margin_rows, self.shortfalls[:2], DIRECTIONS)
         near = point.stability < 1.0 + 100.0 * radius.max(axis=0, initial=0.0)
         rows = program.rows(np.where(near, -point.stability, -inf), inf)
+        self._stability_rows, self._near = rows, near
         self._constrain(rows, day.wells.stability, point.stability, near, False)
         program.add(rows, self.shortfalls[2], 1.0)
 
@@ -90,6 +92,27 @@ class Step:
         """[control, well]: the signed move, as a fraction of the size."""
         moves = np.clip(solution.values[self.moves], 0.0, self.reach)
         return moves[:, 0] - moves[:, 1]
+
+    def gain_from_more_reach(self, solution: Solution) -> float:
+        """What the LP would gain, at its present prices, from a trust region twice as wide."""
+        prices = np.maximum(solution.column_prices[self.moves], 0.0)
+        return float(np.sum(prices * self.reach * ~self.bounded))
+
+    def corrected(self, solver: Solver, solution: Solution, reached: Point) -> Solution | None:
+        """The same LP, with each row shifted by its error at the point that it led to."""
+        network, values = self.network, solution.row_values
+        margin = values[self._margin_rows] - reached.margin
+        stability = (values[self._stability_rows] - reached.stability)[self._near]
+        room = values[network.limit_rows] - reached.excess - network.clearance
+        return solver.rebound(
+            np.concatenate(
+                [self._margin_rows, self._stability_rows[self._near], network.limit_rows]
+            ),
+            np.concatenate([margin, stability, np.full(room.size, -inf)]),
+            np.concatenate(
+                [np.where(self._exact, margin, inf), np.full(stability.size, inf), room]
+            ),
+        )
 
     def _constrain(
         self,
