@@ -1,5 +1,6 @@
 # A study: which of three upgrades is worth most, on three realisations of the tanks?
 scenario: tank.yaml
+changes: {forecast: {step: 3 months}}  # in every member, for a quick answer
 
 # What is uncertain. With a simulator, each would be a deck: `low: LOW.DATA`.
 realisations:

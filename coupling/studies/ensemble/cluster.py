@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from threading import Lock
 from typing import Any
 from uuid import uuid4
 
@@ -12,6 +13,9 @@ from adapters.errors import InputError, RunError
 from coupling.studies.ensemble.run import Job
 
 CONNECT_SECONDS = 10
+
+# HDF5 and the solvers are not safe in threads, of which a worker may have several.
+_ONE_AT_A_TIME = Lock()
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,10 @@ class Cluster:
             if not client.nthreads():
                 self.notify("The scheduler has no workers yet: waiting for them.")
             run = uuid4().hex
-            futures = {client.submit(job, key=f"member-{run}{n}"): n for n, job in enumerate(jobs)}
+            futures = {
+                client.submit(_on_worker, job, key=f"member-{run}{index}"): index
+                for index, job in enumerate(jobs)
+            }
             for future in as_completed(futures, loop=client.loop):
                 try:
                     failure = future.result()
@@ -77,6 +84,14 @@ class Cluster:
             ) from None
         except OSError:
             raise RunError(f"--scheduler {self.address}: no dask scheduler answers there") from None
+
+
+def _on_worker(job: Job) -> str:
+    import dask
+
+    # Otherwise xarray, seeing a cluster, asks its scheduler for a lock on each file it writes.
+    with _ONE_AT_A_TIME, dask.config.set(scheduler="synchronous"):
+        return job()
 
 
 def _cores() -> int:

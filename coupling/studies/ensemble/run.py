@@ -4,7 +4,6 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from threading import Lock
 
 import xarray as xr
 
@@ -21,9 +20,6 @@ Job = Callable[[], str]  # gives the cause of its failure, or ""
 # Runs jobs, and gives each one's index and outcome as it ends.
 Executor = Callable[[Sequence[Job]], Generator[tuple[int, str], None, None]]
 Progress = Callable[[int, int, Member, str], None]  # done, to do in all, the last and its outcome
-
-# HDF5 and the solvers are not safe in threads, of which a cluster's worker may have several.
-_ONE_AT_A_TIME = Lock()
 
 
 def in_this_process(jobs: Sequence[Job]) -> Generator[tuple[int, str], None, None]:
@@ -88,10 +84,9 @@ def _run_member(member: Member, out: Path, anew: bool) -> str:
         return f"the worker cannot see {out}: it needs the same files under the same paths"
     folder = out / member.folder
     try:
-        with _ONE_AT_A_TIME:
-            # A job is sent out again if its worker dies, and then goes on from that worker's steps.
-            resume = not anew or _has_begun(member, folder)
-            run_forecast(member.scenario, folder, resume=resume, overwrite=not resume)
+        # A job is sent out again if its worker dies, and then goes on from that worker's steps.
+        resume = not anew or _has_begun(member, folder)
+        run_forecast(member.scenario, folder, resume=resume, overwrite=not resume)
     except (InputError, RunError) as error:
         return str(error)
     except Exception as error:  # whatever it is, the other members go on

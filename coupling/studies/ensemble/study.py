@@ -47,6 +47,7 @@ class _StudyKeys(Section):
 
     name: Text | None = key("Default: the file's name.")
     scenario: Text | None = key("The scenario that every member changes.")
+    changes: Any = key("To the scenario, in every member.")
     realisations: Any = key("What is uncertain.")
     cases: Any = key("What can be chosen.")
     sweeps: Any = key("Keys, each with the values to try.")
@@ -100,7 +101,12 @@ def load_study(path: Path) -> Study:
             problems.add(keys.at(name), "is empty")
     axes = [named, *sweeps] if named else sweeps or [base]
     realisations = realisations or base
-    for variants in (*axes, realisations):
+    common = Variant("changes", keys.at("changes"), Map({}, tree.place))
+    if isinstance(keys.changes, Map):
+        common = replace(common, changes=keys.changes)
+    elif keys.changes is not None:
+        problems.add(common.place, "should hold changes to the scenario, such as 'limits: {...}'")
+    for variants in (*axes, realisations, [common]):
         _check(variants, problems)
     if (count := prod(map(len, axes)) * len(realisations)) > MAX_MEMBERS:
         problems.add(keys.at(), f"has {count:,} members, and the limit is {MAX_MEMBERS:,}")
@@ -115,7 +121,7 @@ def load_study(path: Path) -> Study:
         member
         for (name, case), realisation in product(cases.items(), realisations)
         if (file := case[0].scenario or scenario)
-        and (member := _member(file, name, case, realisation, problems))
+        and (member := _member(file, common.changes, name, case, realisation, problems))
     ]
     if len({member.scenario.units.name for member in members}) > 1:
         problems.add(keys.at("cases"), "the scenarios differ in 'units': give them all the same")
@@ -134,7 +140,12 @@ def _check(variants: Sequence[Variant], problems: Problems) -> None:
 
 
 def _member(
-    file: Path, name: str, case: Sequence[Variant], realisation: Variant, problems: Problems
+    file: Path,
+    common: Map,
+    name: str,
+    case: Sequence[Variant],
+    realisation: Variant,
+    problems: Problems,
 ) -> Member | None:
     def clash(keys: tuple[str, ...], earlier: Node, later: Node) -> tuple[Node, Node]:
         if not (isinstance(earlier, Map) and isinstance(later, Map)):
@@ -145,6 +156,7 @@ def _member(
     changes: Node = realisation.changes
     for variant in case:
         changes = merge(changes, variant.changes, clash)
+    changes = merge(common, changes, lambda _, earlier, later: (earlier, later))
     assert isinstance(changes, Map)
     try:
         scenario = load_scenario(file, dict(changes))

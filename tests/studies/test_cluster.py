@@ -1,0 +1,84 @@
+import shutil
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+import xarray as xr
+
+import coupling
+from coupling.studies.ensemble.cluster import Cluster
+from coupling.studies.ensemble.run import run_study
+from coupling.studies.ensemble.study import load_study
+from tests.studies.fields import wellcast, write_field
+from tests.support import ROOT, SCENARIOS
+
+distributed = pytest.importorskip("distributed")
+
+LOOPBACK = "127.0.0.1"
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler's address, and two worker processes by name."""
+    with distributed.LocalCluster(
+        n_workers=0,
+        host=LOOPBACK,
+        dashboard_address=f"{LOOPBACK}:0",
+        scheduler_kwargs={"dashboard": False},
+    ) as local:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address]
+        command += ["--host", LOOPBACK, "--dashboard-address", f"{LOOPBACK}:0", "--no-dashboard"]
+        command += ["--no-nanny", "--nthreads", "1", "--local-directory", str(tmp_path)]
+        workers = {name: subprocess.Popen([*command, "--name", name], cwd=ROOT) for name in "ab"}
+        try:
+            wait_until(lambda: len(local.scheduler.workers) == 2)
+            yield local, workers
+        finally:
+            for worker in workers.values():
+                worker.kill()
+                worker.wait()
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 300
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+    return found
+
+
+def test_the_example_survives_a_killed_worker_and_equals_the_serial_result(cluster, tmp_path):
+    local, workers = cluster
+    folder = shutil.copytree(SCENARIOS / "demo", tmp_path / "demo")
+    (folder / "tank.yaml").rename(folder / "whole.yaml")
+    (folder / "tank.yaml").write_text(
+        "extends: whole.yaml\nforecast: {days: 1 year}\nevents: null\n"
+    )
+    study, out = load_study(folder / "debottleneck.yaml"), tmp_path / "cluster"
+    members = [member for member in study.members if member.realisation == "low"]
+    study = replace(study, realisations=["low"], members=members)
+
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(run_study, study, out, Cluster(local.scheduler_address))
+        # No member has ended when the first step is stored, so this worker dies in mid-job.
+        wait_until(lambda: running.done() or any(out.glob("members/*/*/progress.json")))
+        assert all(worker.processing for worker in local.scheduler.workers.values())
+        workers["a"].kill()
+        results = running.result(timeout=300)
+
+    assert [worker.name for worker in local.scheduler.workers.values()] == ["b"]
+    assert (results.member_status == "done").all()
+    assert (results.cumulative_oil > 0).all()
+    xr.testing.assert_allclose(results, run_study(study, tmp_path / "serial"), rtol=1e-6)
+
+
+def test_the_default_is_a_local_cluster(tmp_path, capsys):
+    write_field(tmp_path)
+    study = tmp_path / "study.yaml"
+    study.write_text("scenario: field.yaml\nsweeps: {separators.SEP.limits.oil: [500, 600]}\n")
+    assert wellcast(capsys, "ensemble", study, "--out", tmp_path / "out", "--workers", 1)[0] == 0
+    oil = coupling.open_results(tmp_path / "out").cumulative_oil
+    assert oil.values.ravel() == pytest.approx([500 * 60, 600 * 60], rel=1e-3)
