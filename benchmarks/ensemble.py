@@ -28,7 +28,7 @@ def timed(study, out, workers):
     return perf_counter() - started
 
 
-def main(step="1 month"):
+def main(step="2 months"):
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     with TemporaryDirectory() as name:
         folder = shutil.copytree(DEMO, Path(name) / "demo")

@@ -77,7 +77,8 @@ def main(keep=None):
             )
             line += f", written in {seconds:.2f} s of processor time"
             if shutil.which("chromium"):
-                line += f"; Chromium starts and draws it in {browser_seconds(page, scratch / 'p'):.1f} s"
+                seconds = browser_seconds(page, scratch / "profile")
+                line += f"; Chromium starts and draws it in {seconds:.1f} s"
             print(line)
 
 

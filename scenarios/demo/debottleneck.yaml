@@ -15,7 +15,7 @@ cases:
   as-built: {}
   more-lift-gas:
     limits: {lift_gas: 240000}
-  more-gas-handling:
-    separators: {PLATFORM: {limits: {gas: 1200000}}}
+  wider-flowlines:
+    flowlines: {crest-line: {diameter: 10 in}, flank-line: {diameter: 10 in}}
   more-water-handling:
-    separators: {PLATFORM: {limits: {water: 2500}}}
+    separators: {PLATFORM: {limits: {water: 1000}}}

@@ -37,7 +37,8 @@ LOOP_AND_ROUTES = {
         "L2": {"from": "N", "to": "SEP", "length": 1500, "diameter": 0.12},
         "tie": {"from": "N", "to": "M", "length": 500, "diameter": 0.1},
     },
-    "wells": {"B": {"to": ["N", "M"]}},
+    "wells": {"B": {"to": ["N", "M"]}, ODD_NAME: {"limits": {"oil": 450}}},
+    "separators": {"SEP": {"limits": {"oil": 5000}}},
     "forecast": {"days": 20},
 }
 
@@ -123,10 +124,7 @@ def test_figures(value, shown):
 
 @needs_chromium
 def test_the_page_draws_loops_routes_and_odd_names_as_text(tmp_path):
-    changes = LOOP_AND_ROUTES | {
-        "wells": {"B": {"to": ["N", "M"]}, ODD_NAME: {"limits": {"oil": 450}}}
-    }
-    page = write_report(forecast(tmp_path, "loop", changes, renamed(ODD_NAME)))
+    page = write_report(forecast(tmp_path, "loop", LOOP_AND_ROUTES, renamed(ODD_NAME)))
     content = drawn(page, tmp_path, "showWell(1); byId('frame').value = 0; byId('frame').oninput()")
     as_text = html.escape(ODD_NAME, quote=False)
     assert f"<option>{as_text}</option>" in content

@@ -50,12 +50,18 @@ class _Digest:
 def gather(study: Study, out: Path, failures: Mapping[Member, str]) -> xr.Dataset:
     """A member that failed is NaN throughout."""
     digests, failures = {}, dict(failures)
+    runs, held = {}, 0  # kept for their detail, for as long as it can fit
     for member in study.members:
         if member not in failures:
             try:
-                digests[member] = _digest(open_results(out / member.folder))
+                run = open_results(out / member.folder)
             except InputError as error:
                 failures[member] = str(error)
+                continue
+            digests[member] = _digest(run)
+            held += sum(run[name].size for name in _DETAIL)
+            if held <= MAX_VALUES:
+                runs[member] = run[[*_DETAIL]]
     if not digests:
         causes = dict.fromkeys(failures.values())
         raise RunError("\n".join(["Every member failed:", *causes]))
@@ -77,7 +83,7 @@ def gather(study: Study, out: Path, failures: Mapping[Member, str]) -> xr.Datase
     notes = list(_notes(digests))
     widths = sum(len(names[str(VARIABLES[name].dimension)]) for name in _DETAIL)
     if widths * prod(results["field_oil_rate"].shape) <= MAX_VALUES:
-        results = results.merge(_detail(study, out, digests, edges, names))
+        results = results.merge(_detail(study, runs, digests, edges, names))
     else:
         notes.append("The study is large, so values by well, node and limit stay with the members.")
     return results.assign_attrs(
@@ -167,7 +173,7 @@ def _by_member(
 
 def _detail(
     study: Study,
-    out: Path,
+    runs: Mapping[Member, xr.Dataset],
     digests: Mapping[Member, _Digest],
     edges: np.ndarray,
     names: Mapping[str, list[str]],
@@ -178,8 +184,7 @@ def _detail(
     arrays = {name: np.full((*shape, len(names[by])), np.nan) for name, by in dimensions.items()}
     places = {by: {name: index for index, name in enumerate(names[by])} for by in _NAMED}
     for index, member in enumerate(study.members):
-        if member in digests:
-            run = open_results(out / member.folder)
+        if (run := runs.get(member)) is not None:
             for name, by in dimensions.items():
                 columns = [places[by][own] for own in digests[member].names[by]]
                 arrays[name][divmod(index, shape[1])][:, columns] = _on_edges(run, name, edges)

@@ -32,10 +32,9 @@ const asText = (name) =>
   name.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;")
     .replaceAll("%{", "&#37;{");
 
-const figure = (value) =>
-  Number.isFinite(value)
-    ? value.toLocaleString("en-US", { maximumSignificantDigits: Math.abs(value) < 100 ? 3 : 4 })
-    : "–";
+const NEGLIGIBLE = 1e-3; // of any rate or pressure
+const [SHORT, LONG] = [3, 4].map((n) => new Intl.NumberFormat("en-US", { maximumSignificantDigits: n }));
+const figure = (value) => (Number.isFinite(value) ? (Math.abs(value) < 100 ? SHORT : LONG).format(value) : "–");
 
 function curve(name, x, y, colour, line = {}, more = {}) {
   return { name: asText(name), x, y, mode: "lines", line: { color: colour, width: 2, ...line }, ...more };
@@ -43,6 +42,10 @@ function curve(name, x, y, colour, line = {}, more = {}) {
 
 // A value for each period between two edges, held through that period.
 function steps(name, edges, values, colour, line = {}, more = {}) {
+  if (values.every(Number.isFinite)) {
+    return curve(name, edges, [...values, values.at(-1)], colour, { shape: "hv", ...line }, more);
+  }
+  // Plotly would leave out the period before a gap, so each period gets both of its ends.
   const y = values.flatMap((value) => [value, value]);
   const x = values.flatMap((_, period) => [edges[period], edges[period + 1]]);
   return curve(name, x, y, colour, line, more);

@@ -18,11 +18,12 @@ function drawTimeline() {
   };
   const price = (row) => (value) =>
     Number.isFinite(value) ? `shadow price ${figure(value)} ${DATA.units.objective} per ${row.unit}` : "binds";
+  const z = rows.map((row) => cells(row, "gain", (gain) => (priced ? gain || 0 : 1)));
   const trace = {
     type: "heatmap", x: DATA.edges, y: [...rows, null].map((_, index) => index - 0.5),
-    z: rows.map((row) => cells(row, "gain", (gain) => (priced ? gain || 0 : 1))),
+    z, zmin: 0, zmax: z.flat().reduce((a, b) => Math.max(a, b), 0) || 1,
     text: rows.map((row) => cells(row, "price", price(row))),
-    hovertemplate: "%{x}<br>%{text}<extra></extra>", hoverongaps: false, zmin: 0,
+    hovertemplate: "%{x}<br>%{text}<extra></extra>", hoverongaps: false,
     colorscale: [[0, "#f6d9b8"], [0.4, "#e08a3c"], [1, "#8f3606"]], showscale: priced,
     colorbar: {
       title: { text: `Gain from 1%,<br>${DATA.units.objective}` }, thickness: 10, outlinewidth: 0,
@@ -69,7 +70,8 @@ function drawFieldRates() {
   for (const stream of new Set([DATA.phase, ...Object.keys(panels)])) {
     const [title, series] = panels[stream];
     const bounds = DATA.bounds.filter((bound) => bound.stream === stream);
-    if (!bounds.length && stream !== DATA.phase && !fieldRates[stream]?.some(Boolean)) continue;
+    const flows = fieldRates[stream]?.some((rate) => rate > NEGLIGIBLE);
+    if (!bounds.length && !flows && stream !== DATA.phase) continue;
     byId("field-rates").insertAdjacentHTML(
       "beforeend", `<div><h3>${title}</h3><div class="chart" id="field-${stream}"></div></div>`);
     shown.push([stream, [

@@ -136,9 +136,9 @@ function drawNetwork({ nodes, boxes, width, height }, frame) {
     shape(group, "text", { ...right, y: 19, class: "name" },
       `${figure(ofNode("pressure", index))} ${DATA.units.pressure}`);
     ["oil", "water", "gas"].forEach((stream, row) => {
-      const y = 41 + 18 * row;
+      const y = 41 + 18 * row, rate = ofNode(`${stream}_rate`, index);
       shape(group, "text", { x: 10, y, fill: COLOURS[stream] }, stream);
-      shape(group, "text", { ...right, y }, `${figure(ofNode(`${stream}_rate`, index))} ${rateUnit(stream)}`);
+      shape(group, "text", { ...right, y }, `${figure(rate > NEGLIGIBLE ? rate : 0)} ${rateUnit(stream)}`);
     });
   });
 }
