@@ -38,8 +38,8 @@ class Playback:
             self._wells_at(self.case.step_at(date))
         end = self.case.date(-1)
         no_feedback = (
-            f"{self._source.case} holds finished results: each day is optimised on its own, "
-            "and the plans do not change the reservoir"
+            f"{self._source.case} holds finished results, so there is no feedback: each day is "
+            "optimised on its own, and the plans do not change the reservoir"
         )
         return Outline(
             start=start,

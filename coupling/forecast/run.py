@@ -49,7 +49,7 @@ def run_forecast(
                 so_far = _finished_steps(out, saved["steps"])
                 if so_far.attrs["finished"]:
                     return so_far
-                stepper.restore(saved)
+                stepper.restore(saved, dates[saved["steps"]])
                 store.reopen(so_far)
                 done = stored_targets(so_far)
             else:

@@ -42,31 +42,24 @@ class Stepper:
     """Carries all that one step hands to the next, which `saved` and `restore` keep on disk."""
 
     def __init__(self, course: Course, options: Options, dates: Sequence[datetime]) -> None:
-        self._course, self._options = course, options
+        self._course = course
         self._wells = list(course.phases)
         self._planner = Planner(options)
         usual = median_low(end - start for start, end in pairwise(dates))
         self._learner = Learner(course.networks[0], usual / timedelta(days=1))
-        self._operation = Operation.all_shut(len(self._wells))
         self._totals: Array | None = None  # [phase, well]
         self.notes = Notes()
 
     def saved(self) -> dict[str, Any]:
-        operation = self._operation
         return {
-            "operation": [
-                operation.node.tolist(),
-                operation.rate.tolist(),
-                operation.lift.tolist(),
-            ],
+            "planner": self._planner.saved(),
             "totals": np.asarray(self._totals).tolist(),
             "learner": self._learner.saved(),
             "notes": self.notes.seen,
         }
 
-    def restore(self, saved: dict[str, Any]) -> None:
-        self._operation = Operation(*map(np.array, saved["operation"]))
-        self._planner = Planner(self._options, self._operation)
+    def restore(self, saved: dict[str, Any], date: datetime) -> None:
+        self._planner.restore(saved["planner"], same_network=date not in self._course.changes)
         self._totals = np.array(saved["totals"])
         self._learner.restore(saved["learner"])
         self.notes = Notes(saved["notes"])
@@ -91,7 +84,6 @@ class Stepper:
         simulated = perf_counter()
 
         day, plan = decision.day, decision.plan
-        self._operation = plan.operation
         rates, totals = self._delivery(decision, before, after, days)
         if self._course.outline.feedback:
             self._learner.observe(read_wells(day.network, after)[0], day, plan)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from time import perf_counter
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol, runtime_checkable
 
 from coupling.network.day import Day, Operation
 
@@ -37,3 +37,12 @@ class Method(Protocol):
 
     def solve(self, day: Day, previous: Operation | None, deadline: Deadline) -> Answer:
         """`previous` is the last step's operation. The planner audits and repairs the answer."""
+
+
+@runtime_checkable
+class Remembering(Protocol):
+    """A method whose memory, as JSON values, lets a resumed run go on as it would have."""
+
+    def saved(self) -> dict[str, Any]: ...
+
+    def restore(self, saved: dict[str, Any]) -> None: ...

@@ -1,17 +1,20 @@
 """Turns any method's answer into an audited plan."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import astuple, replace
 from difflib import get_close_matches
 from importlib import import_module
 from time import perf_counter
+from typing import Any
+
+import numpy as np
 
 from adapters.errors import InputError
 from coupling.network.audit import audit, repair
 from coupling.network.day import Day, Facilities, Operation
 from coupling.network.model import Inflow, Network
 from coupling.network.plan import Plan, describe
-from coupling.optimize.method import Deadline, Method
+from coupling.optimize.method import Deadline, Method, Remembering
 from coupling.optimize.options import METHODS, Options
 
 # Imported on demand: Pyomo alone takes a second.
@@ -38,6 +41,17 @@ class Planner:
         self._method = _method(options)
         self._previous = previous
         self._facilities: Facilities | None = None
+
+    def saved(self) -> dict[str, Any]:
+        """What `restore` needs to go on after the last plan."""
+        assert self._previous
+        method = self._method.saved() if isinstance(self._method, Remembering) else None
+        return {"operation": [part.tolist() for part in astuple(self._previous)], "method": method}
+
+    def restore(self, saved: dict[str, Any], same_network: bool) -> None:
+        self._previous = Operation(*map(np.array, saved["operation"]))
+        if same_network and isinstance(self._method, Remembering):
+            self._method.restore(saved["method"])
 
     def day(self, network: Network, inflows: Mapping[str, Inflow]) -> Day:
         if self._facilities is None or self._facilities.network is not network:

@@ -1,10 +1,13 @@
 """How much to search: thoroughly from cold, and from yesterday's plan only where it may pay."""
 
+from typing import Any
+
 import numpy as np
 
 from coupling.network.audit import repair
 from coupling.network.day import Day, Operation
 from coupling.network.model import Array
+from coupling.optimize.auto.moves import pairs_of
 from coupling.optimize.auto.polish import step_solver
 from coupling.optimize.auto.prices import shadow_prices
 from coupling.optimize.auto.search import Search
@@ -26,15 +29,16 @@ class Auto:
         self._tables: LiftTables | None = None
         self._last: tuple[Day, Answer] | None = None
         self._reviewed: Array | None = None  # the wells as they were at the last review
-        self._failed: dict[tuple[int, int], float] = {}  # move: the gain it promised in vain
+        self._failed: dict[tuple, float] = {}  # move: the gain it promised in vain
         self._radius = WARM_RADII[1]
         self._effort = FIRST_EFFORT
 
     def solve(self, day: Day, previous: Operation | None, deadline: Deadline) -> Answer:
         if self._last and self._is_repeated(day, previous, *self._last):
             return self._last[1]
-        if self._tables is None or self._tables.facilities is not day.facilities:
-            self._tables, self._reviewed = LiftTables(day.facilities), None
+        if self._tables and self._tables.facilities is not day.facilities:
+            self._tables, self._reviewed = None, None
+        self._tables = self._tables or LiftTables(day.facilities)
         self._tables.refresh(day)
         search = Search(day, self._tables, self._solver, deadline)
         if previous is not None and search.consider(previous, self._radius):
@@ -49,6 +53,16 @@ class Auto:
             search.refine(FINE)
         self._last = (day, self._answer(search, previous, deadline))
         return self._last[1]
+
+    def saved(self) -> dict[str, Any]:
+        reviewed = None if self._reviewed is None else self._reviewed.tolist()
+        failed = [[np.array(key).tolist(), float(gain)] for key, gain in self._failed.items()]
+        return {"reviewed": reviewed, "failed": failed, "pace": [self._radius, self._effort]}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._reviewed = saved["reviewed"] and np.array(saved["reviewed"])
+        self._failed = {tuple(map(tuple, key)): gain for key, gain in saved["failed"]}
+        self._radius, self._effort = saved["pace"]
 
     def _follow_pace(self, previous: Operation, search: Search) -> None:
         """Tomorrow's first trust region covers moves like today's."""
@@ -72,7 +86,12 @@ class Auto:
     def _review(self, search: Search, rounds: int, patience: int, moves: int) -> None:
         for _ in range(rounds):
             search.follow_proposals(patience)
-            if not search.try_moves(search.moves(wide=True)[:moves]):
+            singles = search.moves(wide=True)[:moves]
+            if search.try_moves(singles):
+                continue
+            # Where wells are few, what is left of the tries goes to pairs.
+            pairs = pairs_of(singles, search.best.operation) if search.best else []
+            if not search.try_moves(pairs[: moves - len(singles)]):
                 break
         self._reviewed, self._failed = _features(search.day), {}
 
@@ -82,20 +101,22 @@ class Auto:
         moves = [
             move
             for move in search.moves(wide=False)
-            if move.gain > least + 1.5 * self._failed.get((move.well, move.node), 0.0)
+            if move.gain > least + 1.5 * self._failed.get(move.key, 0.0)
         ]
         for move in moves[:2]:
             if not search.try_moves([move]):
-                self._failed[move.well, move.node] = move.gain
+                self._failed[move.key] = move.gain
 
     def _answer(self, search: Search, previous: Operation | None, deadline: Deadline) -> Answer:
         day, best = search.day, search.best
         outcome: Outcome = "optimal" if best and best.converged else "not_converged"
         if deadline.passed:
             outcome = "time_limit"
-        if best is None:
-            return Answer(repair(day, previous or _all_open(day)), outcome)
-        prices = None if best.unmet else shadow_prices(day, best.operation, self._solver, best.step)
+        if best is None or (deadline.passed and not best.operation.open.size):
+            start = previous if previous and previous.open.size else _all_open(day)
+            return Answer(repair(day, start), outcome)
+        step = best.priced_by[0] if best.priced_by and best.is_its_optimum else None
+        prices = None if best.unmet else shadow_prices(day, best.operation, self._solver, step)
         return Answer(best.operation, outcome, shadow_prices=prices)
 
     @staticmethod

@@ -1,53 +1,102 @@
-"""Single-well moves, priced with the duals of the last LP."""
+"""Moves of one or two wells, priced with the duals of the last LP."""
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from coupling.network.day import SHUT, Day, Operation
+from coupling.network.model import Array
 from coupling.optimize.auto.polish import Candidate
-from coupling.optimize.auto.samples import busy_feed, sample
+from coupling.optimize.auto.samples import Samples, sample
 from coupling.optimize.auto.tables import LiftTables
 
 # A well that cannot flow now may do so if its neighbours make way.
-LOWER_PRESSURES = np.array([1.0, 0.8, 0.55])
+LOWER_PRESSURES = np.array([1.0, 0.8, 0.6, 0.4])
+RELIEF = 0.1  # the rise in pressure that shutting a well is taken to allow its neighbours
+
+
+@dataclass(frozen=True)
+class Change:
+    well: int
+    node: int
+    rate: float = 0.0
+    lift: float = 0.0
 
 
 @dataclass(frozen=True)
 class Move:
-    well: int
-    node: int
-    rate: float
-    lift: float
+    changes: tuple[Change, ...]
     gain: float  # to first order, which mostly overstates it
 
+    @property
+    def key(self) -> tuple[tuple[int, int], ...]:
+        return tuple((change.well, change.node) for change in self.changes)
+
     def applied_to(self, operation: Operation) -> Operation:
-        return operation.changed(self.well, self.node, self.rate, self.lift)
+        for change in self.changes:
+            operation = operation.changed(change.well, change.node, change.rate, change.lift)
+        return operation
 
 
-def priced_moves(day: Day, tables: LiftTables, best: Candidate, wide: bool) -> list[Move]:
+def single_moves(day: Day, tables: LiftTables, best: Candidate, wide: bool) -> list[Move]:
     """Shutting, opening or rerouting a well, or a leap along its lift curve; best first."""
-    operation, prices = best.operation, best.feed_prices
-    pressure = day.gathering.flows(busy_feed(day, operation)).pressure
-    samples = sample(day, tables, pressure, LOWER_PRESSURES[: 3 if wide else 1])
+    operation = best.operation
+    pressure = day.flows(operation).pressure
+    prices, drag = _prices(day, best)
     earns = (day.streams(operation) * prices[operation.node]).sum(axis=1)
-    gain = (samples.streams * prices[samples.node]).sum(axis=1) - earns[samples.well]
-    well = samples.well
-    stays = samples.node == operation.node[well]
-    lower = samples.pressure < 0.99 * pressure[samples.node]
-    lift_leap = (
-        np.abs(samples.lift - operation.lift[well])
-        > 0.25 * np.maximum(samples.lift, operation.lift[well]) + 0.1 * day.max_lift[well]
-    )
-    rate_leap = np.abs(samples.rate - operation.rate[well]) > 0.5 * np.maximum(
-        samples.rate, operation.rate[well]
-    )
-    trickles = samples.rate < 0.01 * day.top_rate[well]
-    allowed = np.flatnonzero((~stays | ((lift_leap | rate_leap) & ~lower)) & ~trickles)
-    order = allowed[np.lexsort((-gain[allowed], -samples.pressure[allowed]))]
-    firsts = order[np.unique(samples.route[order], return_index=True)[1]]
+    # A well at the edge of flowing holds its node's pressure down, at its neighbours' cost.
+    relief = RELIEF * pressure[operation.node] * drag
+
+    samples = sample(day, tables, pressure, LOWER_PRESSURES[: None if wide else 1])
+    well, stays = samples.well, samples.node == operation.node[samples.well]
+    gain = (samples.streams * prices[samples.node]).sum(axis=1) - earns[well]
+    at_present = samples.pressure >= pressure[samples.node]
+    allowed = np.flatnonzero(~stays | (_is_leap(day, samples, operation) & at_present))
+
+    def first_of_each_route(rank: Array) -> set[int]:
+        order = allowed[np.lexsort((rank[allowed], -samples.pressure[allowed]))]
+        return set(order[np.unique(samples.route[order], return_index=True)[1]])
+
+    chosen = first_of_each_route(-gain)
+    if wide:
+        # A lift curve with two dips has a second stretch of stable flow at low rates.
+        chosen |= {k for k in first_of_each_route(samples.rate) if operation.node[well[k]] == SHUT}
     moves = [
-        Move(well[k], samples.node[k], samples.rate[k], samples.lift[k], gain[k]) for k in firsts
+        Move((Change(well[k], samples.node[k], samples.rate[k], samples.lift[k]),), gain[k])
+        for k in sorted(chosen)
     ]
-    moves += [Move(index, SHUT, 0.0, 0.0, -earns[index]) for index in operation.open]
+    moves += [Move((Change(w, SHUT),), relief[w] - earns[w]) for w in operation.open]
     return sorted(moves, key=lambda move: -move.gain)
+
+
+def pairs_of(singles: list[Move], operation: Operation) -> list[Move]:
+    """Two wells change node at once, as when one takes the other's place; best first."""
+    best_by_key = {move.key: move for move in reversed(singles)}
+    switches = [
+        move for ((well, node),), move in best_by_key.items() if operation.node[well] != node
+    ]
+    pairs = [
+        Move(first.changes + second.changes, first.gain + second.gain)
+        for first, second in combinations(switches, 2)
+        if first.key[0][0] != second.key[0][0]
+    ]
+    return sorted(pairs, key=lambda move: -move.gain)
+
+
+def _prices(day: Day, best: Candidate) -> tuple[Array, Array]:
+    """The worth of each stream at each node, and what a bar more would cost each well."""
+    drag = np.zeros(day.wells.count)
+    if best.priced_by is None:
+        return np.tile(day.prices, (len(day.network.nodes), 1)), drag
+    step, solution = best.priced_by
+    drag[step.point.well] = step.pressure_costs(solution)
+    return step.network.feed_prices(solution), drag
+
+
+def _is_leap(day: Day, samples: Samples, operation: Operation) -> np.ndarray:
+    """Too far from the well's present point for a polish to have weighed it."""
+    rate, lift = operation.rate[samples.well], operation.lift[samples.well]
+    far = 0.25 * np.maximum(samples.lift, lift) + 0.1 * day.max_lift[samples.well]
+    by_rate = np.abs(samples.rate - rate) > 0.5 * np.maximum(samples.rate, rate)
+    return (np.abs(samples.lift - lift) > far) | by_rate

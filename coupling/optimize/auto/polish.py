@@ -8,16 +8,18 @@ import numpy as np
 from coupling.network.audit import LIMIT_TOLERANCE, PRESSURE_LIMIT_TOLERANCE, PRESSURE_TOLERANCE
 from coupling.network.day import TRICKLE, Day, Operation
 from coupling.network.model import Array
-from coupling.network.wells import STREAMS
+from coupling.network.wells import Indices
 from coupling.optimize.auto.linear import Scales
-from coupling.optimize.auto.step import GAS_LIFT, RATE, Point, Step
+from coupling.optimize.auto.radii import Radii
+from coupling.optimize.auto.step import GAS_LIFT, Point, Step
 from coupling.optimize.method import Deadline
 from coupling.optimize.program import Solution, Solver
 
-WIDEST = 0.5
 MOST_STEPS = 80
-CALM_RADIUS, CALM_GAIN = 0.04, 1e-5  # a quick polish ends when more reach would gain this little
-PATIENCE = 3  # LPs in a row that cannot mend a shortfall before a well is shut
+# A rough polish ends once its radius is this small and more reach would gain this share or less.
+CALM_RADIUS, CALM_GAIN = 0.04, 1e-5
+PATIENCE = 3  # LPs that cannot mend a shortfall before a well is shut
+NO_LACK = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +29,9 @@ class Candidate:
     operation: Operation
     merit: float
     unmet: float
-    feed_prices: Array  # [node, stream]
-    converged: bool = True
-    step: Step | None = None  # an LP whose optimum this is, if it is wide enough to give prices
+    converged: bool = False
+    priced_by: tuple[Step, Solution] | None = None  # the last LP that met every constraint
+    is_its_optimum: bool = False
 
     def beats(self, other: "Candidate | None", by: float = 0.0) -> bool:
         if other is None:
@@ -40,146 +42,99 @@ class Candidate:
 
 
 def step_solver() -> Solver:
-    return Solver(
-        presolve="off", primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-7
-    )
-
-
-class Radii:
-    """A trust region for each control of each well, as a fraction of its size."""
-
-    def __init__(self, count: int, radius: float) -> None:
-        self.radius = np.full((2, count), radius)
-        self._streak = np.zeros((2, count))  # signed count of full steps the same way
-        self._widest = WIDEST
-        self._steps = 0
-
-    def update(self, point: Point, move: Array) -> None:
-        radius, streak = self.radius[:, point.well], self._streak[:, point.well]
-        full = np.abs(move) >= 0.99 * radius
-        way = np.sign(move) * full
-        onward = way * streak > 0
-        factor = np.where(way * streak < 0, 0.4, np.where(np.abs(streak) >= 2, 2.0, 1.0))
-        radius = np.where(full, radius * factor, np.clip(1.5 * np.abs(move), radius / 4, radius))
-        # A resting control keeps some reach, so that it can answer those still on the move.
-        radius = np.maximum(radius, 0.2 * np.max(radius * onward, initial=0.0))
-        self._steps += 1
-        if self._steps > 20:
-            self._widest = 0.8 * min(self._widest, radius.max(initial=0.0) / 0.8**3)
-        self.radius[:, point.well] = np.minimum(radius, self._widest)
-        self._streak[:, point.well] = np.where(onward, streak + way, way)
-
-    def at(self, point: Point) -> Array:
-        """Wide enough to mend what is broken at the point."""
-        broken = np.max(point.excess * ~point.day.shared.is_pressure, initial=0.0)
-        needed = np.minimum(np.maximum(point.shortfall / 15, 2 * broken), WIDEST / 2)
-        self.radius[:, point.well] = np.maximum(self.radius[:, point.well], needed)
-        return np.maximum(self.radius[:, point.well], 1e-7)
+    return Solver(presolve="off", primal_feasibility_tolerance=1e-9)
 
 
 class Polisher:
     def __init__(self, day: Day, scales: Scales, solver: Solver, deadline: Deadline) -> None:
         self._day, self._scales, self._solver, self._deadline = day, scales, solver, deadline
         self.steps = 0  # LPs so far: the measure of effort
-        shared = day.shared
-        self._is_floor = shared.sign < 0
-        self._allowed = 0.5 * np.where(
-            shared.is_pressure, PRESSURE_LIMIT_TOLERANCE, LIMIT_TOLERANCE
-        )
+        self._is_floor = day.shared.sign < 0
+        tolerance = np.where(day.shared.is_pressure, PRESSURE_LIMIT_TOLERANCE, LIMIT_TOLERANCE)
+        self._allowed = tolerance / 2
 
     def polish(
         self, start: Operation, radius: float, precision: float, to_beat: float = -inf
     ) -> Candidate | None:
         """Wells that cannot be made to flow are shut. Gives up once `to_beat` is out of reach."""
-        day, scales = self._day, self._scales
-        point = Point(day, self._within_bounds(start))
-        radii = Radii(day.wells.count, radius)
+        start = self._within_bounds(start)
+        while True:
+            found, hopeless = self._climb(start, radius, precision, to_beat)
+            if not hopeless.size:
+                return found
+            start = start.without(hopeless)
+
+    def _climb(
+        self, start: Operation, radius: float, precision: float, to_beat: float
+    ) -> tuple[Candidate | None, Indices]:
+        """The best point on the way, or else the wells to shut before starting again."""
+        day, scales, nobody = self._day, self._scales, start.open[:0]
+        point, radii = Point(day, start), Radii(day.wells.count, radius)
         best: Candidate | None = None
-        prices = np.tile(scales.prices, (len(point.feed), 1))
-        stuck, steps, last_lack = 0, 0, inf
-        quick = precision >= CALM_RADIUS / 10
-        while steps < MOST_STEPS:
+        priced_by, stuck, last_lack = None, 0, inf
+        for count in range(MOST_STEPS):
             reach = radii.at(point)
-            merit = scales.merit(day, point.operation)
-            settled = steps > 0 and reach.max(initial=0.0) <= precision
-            if self._holds(point):
-                unmet = float(np.sum(point.excess * (point.excess > self._allowed)))
-                here = Candidate(point.operation, merit, unmet, prices, converged=False)
-                if here.beats(best, 1e-8):
-                    best = here
-                if settled or not point.well.size or (unmet and stuck >= PATIENCE):
-                    return best and replace(best, feed_prices=prices, converged=True)
-            if self._deadline.passed:
-                break
+            if (here := self._candidate(point)) is not None:
+                best = here if best is None or here.beats(best, 1e-8) else best
+                settled = count > 0 and reach.max(initial=0.0) <= precision
+                if settled or not point.well.size:
+                    return replace(best, converged=True, priced_by=priced_by), nobody
             step = Step(point, scales, reach)
-            solution = self._solver.solve(step.program)
-            if solution is None:
+            if self._deadline.passed or not (solution := self._solver.solve(step.program)):
                 break
-            steps += 1
             self.steps += 1
-            lacks = solution.values[step.shortfalls].sum(axis=0)
-            overruns = solution.values[step.network.overruns]
-            lack = lacks.sum() + 100 * overruns.sum()
-            move = step.taken(solution)
-            if lack < 1e-5:
-                stuck, prices = 0, step.network.feed_prices(solution)
-                hope = merit + scales.value * (solution.objective + 4 * abs(solution.objective))
-                if steps >= 3 and hope < to_beat:
-                    return None
-            else:
-                stuck += lack > 0.9 * last_lack
-            last_lack = lack
+            lack, move = step.lack(solution), step.taken(solution)
             radii.update(point, move)
             operation = self._moved(point, move)
-            losers = self._trickling(point, operation)
-            if stuck >= PATIENCE:
-                losers = np.union1d(losers, self._hopeless(step, solution, lacks, overruns))
-            if losers.size:
-                operation, stuck, last_lack = operation.without(losers), 0, inf
-                widest = max(float(reach.max()), radius / 2) if lack >= 1e-5 else 0.0
-                if widest:
-                    radii, steps = Radii(day.wells.count, widest), 0
-            point = Point(day, operation)
-            may_end = (
-                quick and lack < 1e-5 and not losers.size and reach.max(initial=0) <= CALM_RADIUS
-            )
-            if may_end and (end := self._ended_early(step, solution, point, move, reach)):
-                if best and not end.beats(best, 1e-8):
-                    return replace(end, operation=best.operation, merit=best.merit)
-                return end
-        return best
+            if lack > NO_LACK:
+                stuck, last_lack = stuck + (lack > 0.9 * last_lack), lack
+                if stuck >= PATIENCE and (hopeless := self._hopeless(step, solution)).size:
+                    return None, hopeless
+                point = Point(day, operation)
+                continue
+            priced_by, stuck, last_lack = (step, solution), 0, inf
+            hope = solution.objective + step.gain_from_more_reach(solution, 0.5)
+            if count and scales.merit(day, point.operation) + scales.value * hope < to_beat:
+                return None, nobody
+            trickling = point.well[operation.rate[point.well] <= self._trickle(point.well)]
+            point = Point(day, operation.without(trickling))
+            is_rough = precision >= CALM_RADIUS / 10 and reach.max() <= CALM_RADIUS
+            if (
+                is_rough
+                and not trickling.size
+                and (end := self._ended_early(step, solution, point))
+            ):
+                kept = end if best is None or end.beats(best, 1e-8) else best
+                return replace(end, operation=kept.operation, merit=kept.merit), nobody
+        return best and replace(best, priced_by=priced_by), nobody
 
-    def _ended_early(
-        self, step: Step, solution: Solution | None, point: Point, move: Array, reach: Array
-    ) -> Candidate | None:
+    def _ended_early(self, step: Step, solution: Solution, point: Point) -> Candidate | None:
         """If the LP was not held back by its trust region, mend its small errors and stop."""
-        assert solution
-        scales, start = self._scales, step.point
-        merit = scales.merit(self._day, point.operation)
-        if step.gain_from_more_reach(solution) * scales.value > CALM_GAIN * abs(merit):
+        scales, start, move = self._scales, step.point, step.taken(solution)
+        gain = step.gain_from_more_reach(solution, step.radius[:, None]) * scales.value
+        if gain > CALM_GAIN * abs(scales.merit(self._day, point.operation)):
             return None
         # Saving free lift gas is worth too little to show in that gain.
-        saved = -np.sum((move * start.size * (np.abs(move) >= 0.99 * reach))[GAS_LIFT])
-        if saved > 0.2 * np.sum(reach[GAS_LIFT] * start.controls[GAS_LIFT]):
+        saved = -np.sum((move * start.size * (np.abs(move) >= 0.99 * step.radius))[GAS_LIFT])
+        if saved > 0.2 * np.sum(step.radius[GAS_LIFT] * start.controls[GAS_LIFT]):
             return None
         for _ in range(3):
-            if self._holds(point) and np.all(point.excess <= self._allowed):
-                prices = step.network.feed_prices(solution)
-                merit = scales.merit(self._day, point.operation)
-                wide = step if np.median(reach) >= CALM_RADIUS / 8 else None
-                return Candidate(point.operation, merit, 0.0, prices, step=wide)
-            solution = step.corrected(self._solver, solution, point)
-            if solution is None or solution.values[step.shortfalls].any():
-                return None
+            if (end := self._candidate(point)) and not end.unmet:
+                return replace(end, converged=True, priced_by=(step, solution), is_its_optimum=True)
+            corrected = step.corrected(self._solver, solution, point)
+            if corrected is None or step.lack(corrected) > 0:
+                break
+            solution = corrected
             point = Point(self._day, self._moved(start, step.taken(solution)))
         return None
 
-    def _holds(self, point: Point) -> bool:
-        return bool(
-            point.flows.converged
-            and np.all(point.shortfall <= 0.2 * PRESSURE_TOLERANCE)
-            and np.all((point.excess <= self._allowed) | self._is_floor)
-        )
+    def _candidate(self, point: Point) -> Candidate | None:
+        broken = point.excess > self._allowed
+        flows = point.flows.converged and np.all(point.shortfall <= 0.2 * PRESSURE_TOLERANCE)
+        if not flows or np.any(broken & ~self._is_floor):
+            return None
+        merit = self._scales.merit(self._day, point.operation)
+        return Candidate(point.operation, merit, float(point.excess[broken].sum()))
 
     def _within_bounds(self, operation: Operation) -> Operation:
         day = self._day
@@ -195,24 +150,20 @@ class Polisher:
         controls = np.where(controls < point.lower + 1e-9 * point.size, point.lower, controls)
         return point.operation.changed(point.well, point.node, *controls)
 
-    def _trickling(self, point: Point, moved: Operation) -> np.ndarray:
-        """Wells that the LP would take below the least rate that counts as flowing."""
-        least = 1.001 * TRICKLE * self._day.top_rate[point.well]
-        return point.well[moved.rate[point.well] <= least]
+    def _trickle(self, well: Indices) -> Array:
+        return 1.001 * TRICKLE * self._day.top_rate[well]
 
-    def _hopeless(
-        self, step: Step, solution: Solution, lacks: Array, overruns: Array
-    ) -> np.ndarray:
+    def _hopeless(self, step: Step, solution: Solution) -> Indices:
         """The wells to shut when the LP cannot meet every constraint."""
-        point, day = step.point, self._day
-        if lacks.max(initial=0.0) > 1e-6:
+        point, lacks = step.point, solution.values[step.shortfalls].sum(axis=0)
+        if lacks.max() > 1e-6:
             # The worst on each node: its neighbours may flow once it is gone.
             order = np.argsort(-lacks, kind="stable")
             first = order[np.unique(point.node[order], return_index=True)[1]]
             return point.well[first[lacks[first] > max(1e-6, 0.1 * lacks.max())]]
-        if not np.any(overruns[~self._is_floor] > 1e-9):
-            return point.well[:0]
-        streams = day.wells.streams(point.well, point.controls[RATE], point.controls[GAS_LIFT])
-        burden = -(step.network.feed_prices(solution)[point.node] * streams).reshape(-1, STREAMS)
+        if not np.any(solution.values[step.network.overruns[~self._is_floor]] > 1e-9):
+            return point.well[:0]  # a least pressure, which shutting wells does not mend
+        streams = self._day.wells.streams(point.well, *point.controls)
+        burden = -(step.network.feed_prices(solution)[point.node] * streams).sum(axis=1)
         worth = np.maximum(streams @ self._scales.prices, 1e-9)
-        return point.well[[np.argmax(burden.sum(axis=1) / worth)]]
+        return point.well[[np.argmax(burden / worth)]]

@@ -23,7 +23,9 @@ def shadow_prices(
 
     `step` is an LP that has the operation as its optimum, if one is at hand.
     """
-    solver, step = solver or step_solver(), step or _step_at(day, operation)
+    solver = solver or step_solver()
+    if step is None or np.median(step.radius) < RADIUS / 2:
+        step = _step_at(day, operation)
     point, scales = step.point, step.network.scales
     solution = solver.solve(step.program)
     if solution is None:

@@ -10,6 +10,8 @@ from coupling.network.model import Array
 from coupling.network.wells import Indices
 from coupling.optimize.auto.tables import LiftTables
 
+LEAST_SHARE = 0.005  # of a well's top rate
+
 
 @dataclass(frozen=True, eq=False)
 class Samples:
@@ -35,10 +37,12 @@ def sample(day: Day, tables: LiftTables, pressure: Array, levels: Array) -> Samp
     route = routes[at]
     against = pressure[facilities.route_node[route]] * levels[level]
     ranges = tables.ranges(facilities.route_well[route], against)
-    rates = np.stack([ranges.high, ranges.low])
+    # A trickle is as good as shut, and would only multiply the choices.
+    least = LEAST_SHARE * day.top_rate[facilities.route_well[route], None]
+    rates = np.stack([ranges.high, np.maximum(ranges.low, least)])
     distinct = np.ones(ranges.lift.shape, dtype=bool)
     distinct[:, 1:] = np.diff(ranges.lift) > 0
-    keep = np.stack([ranges.high > 0, ranges.low < ranges.high]) & distinct
+    keep = np.stack([ranges.high > 0, rates[1] < ranges.high]) & distinct
     # A low corner that less lift gas also reaches is of no use.
     lowest = np.minimum.accumulate(np.where(ranges.high > 0, ranges.low, inf), axis=1)
     keep[1, :, 1:] &= ranges.low[:, 1:] < 0.98 * lowest[:, :-1]
@@ -55,8 +59,7 @@ def busy_feed(day: Day, operation: Operation) -> Array:
     well, node = day.facilities.route_well, day.facilities.route_node
     idle = ~day.gathering.flows(feed).throughput.any(axis=1)
     at = np.flatnonzero(day.available[well] & idle[node])
-    typical = day.wells.streams(
-        well[at], 0.3 * day.max_rate[well[at]], 0.3 * day.max_lift[well[at]]
-    )
+    rate = np.minimum(0.15 * day.top_rate, day.max_rate)
+    typical = day.wells.streams(well[at], rate[well[at]], 0.2 * day.max_lift[well[at]])
     np.add.at(feed, node[at], typical / np.bincount(node[at])[node[at], None])
     return feed

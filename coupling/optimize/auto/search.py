@@ -6,7 +6,7 @@ import numpy as np
 
 from coupling.network.day import Day, Operation
 from coupling.optimize.auto.linear import Scales
-from coupling.optimize.auto.moves import Move, priced_moves
+from coupling.optimize.auto.moves import Move, single_moves
 from coupling.optimize.auto.polish import Candidate, Polisher
 from coupling.optimize.auto.proposals import Proposer
 from coupling.optimize.auto.tables import LiftTables
@@ -76,7 +76,7 @@ class Search:
                 failures += 1
 
     def moves(self, wide: bool) -> list[Move]:
-        return priced_moves(self.day, self._tables, self.best, wide) if self.best else []
+        return single_moves(self.day, self._tables, self.best, wide) if self.best else []
 
     def try_moves(self, moves: list[Move]) -> bool:
         improved = False

@@ -47,11 +47,12 @@ class Step:
     """
 
     def __init__(self, point: Point, scales: Scales, radius: Array) -> None:
-        self.point, self.program = point, Program()
+        self.point, self.radius, self.program = point, radius, Program()
         day, well, program = point.day, point.well, self.program
         room = np.stack([point.upper - point.controls, point.controls - point.lower], axis=1)
         # [control, direction, well], as fractions of the size
-        self.reach = np.clip(room / point.size[:, None], 0.0, radius[:, None])
+        self._room = room / point.size[:, None]
+        self.reach = np.clip(self._room, 0.0, radius[:, None])
         self.bounded = self.reach < radius[:, None]  # by the well's own bounds
         self._span = np.maximum(self.reach, 1e-12)
         spread = float(np.clip(radius.max(initial=0.0) / 2, 1e-5, 0.05))
@@ -65,7 +66,10 @@ class Step:
         streams = np.zeros((2, 2, well.size, STREAMS))
         here = day.wells.streams(well, rate, lift)
         change = day.wells.streams(well, ends[RATE], lift) - here
-        streams[RATE] = change / self._span[RATE, ..., None]
+        secant = change / self._span[RATE, ..., None]
+        # A move that a bound blocks takes the other side's slope, which prices that bound.
+        self._blocked = self.reach <= 1e-9
+        streams[RATE] = np.where(self._blocked[RATE, ..., None], -secant[::-1], secant)
         streams[GAS_LIFT, ..., LIFT] = DIRECTIONS * point.size[GAS_LIFT] * day.wells.uptime[well]
         self.network.feed(self.moves, point.node, streams)
 
@@ -74,8 +78,9 @@ class Step:
         self._probes[:] = np.array([rate, lift, point.pressure])[:, None]
         self._probes[RATE, :2], self._probes[GAS_LIFT, 2:4] = ends
         self._probes[2, 4] += self._nudge
-        self._useful = np.vstack([self.reach.reshape(4, -1) > 1e-9, np.ones(well.size, bool)])
+        self._useful = np.vstack([~self._blocked.reshape(4, -1), np.ones(well.size, bool)])
 
+        self._pressure_slopes: list[tuple[np.ndarray, Array]] = []
         penalty = -BAR_PENALTY * scales.field
         self._exact = exact = ~day.wells.has_choke[well]
         self.shortfalls = program.columns(np.full((3, well.size), penalty), 0.0, inf)
@@ -93,10 +98,20 @@ class Step:
         moves = np.clip(solution.values[self.moves], 0.0, self.reach)
         return moves[:, 0] - moves[:, 1]
 
-    def gain_from_more_reach(self, solution: Solution) -> float:
-        """What the LP would gain, at its present prices, from a trust region twice as wide."""
+    def lack(self, solution: Solution) -> float:
+        """By how much the LP breaks its constraints, in bar and in per cent of limits."""
+        values = solution.values
+        return float(values[self.shortfalls].sum() + 100 * values[self.network.overruns].sum())
+
+    def gain_from_more_reach(self, solution: Solution, more: Array | float) -> float:
+        """What the LP would gain, at its present prices, from that much wider a trust region."""
         prices = np.maximum(solution.column_prices[self.moves], 0.0)
-        return float(np.sum(prices * self.reach * ~self.bounded))
+        return float(np.sum(prices * np.clip(self._room - self.reach, 0.0, more)))
+
+    def pressure_costs(self, solution: Solution) -> Array:
+        """What one more bar at its node would cost through each well's own constraints."""
+        costs = [solution.row_prices[rows] * slope for rows, slope in self._pressure_slopes]
+        return np.sum(costs, axis=0) * self.network.scales.value
 
     def corrected(self, solver: Solver, solution: Solution, reached: Point) -> Solution | None:
         """The same LP, with each row shifted by its error at the point that it led to."""
@@ -130,7 +145,9 @@ class Step:
         slope = change[:4].reshape(2, 2, -1) / self._span
         # An LP would gain from moving both ways at once on a convex bend: use one slope there.
         central = (change[[0, 2]] - change[[1, 3]]) / self._span.sum(axis=1)
-        one_slope = (slope.sum(axis=1) > 0) | straight
+        one_slope = (slope.sum(axis=1) > 0) | self._blocked.any(axis=1) | straight
         slope = np.where(one_slope[:, None], central[:, None] * DIRECTIONS, slope)
         self.program.add(rows, self.moves, slope)
-        self.program.add(rows, self.network.pressure_change[point.node], change[4] / self._nudge)
+        by_pressure = change[4] / self._nudge
+        self.program.add(rows, self.network.pressure_change[point.node], by_pressure)
+        self._pressure_slopes.append((rows, by_pressure))

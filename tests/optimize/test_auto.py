@@ -1,0 +1,202 @@
+"""The default method against closed forms, brute force and its own invariants."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from adapters.errors import InputError
+from benchmarks.references import by_enumeration
+from coupling.network.audit import audit
+from coupling.network.day import Day, Facilities
+from coupling.network.model import Node, Objective
+from coupling.optimize.options import Options
+from coupling.optimize.planner import Planner, plan_day
+from tests.network.build import (
+    FEATURES,
+    day_of,
+    inflow,
+    linear_well,
+    manifold_day,
+    seeded,
+    varied_day,
+)
+from tests.optimize.brute_force import brute_force
+from tests.optimize.reference_fields import DEAD, NEEDS_GAS, STRONG, field, well
+
+
+def planned(day, **options):
+    plan = plan_day(day.network, day.inflows, Options(**options))
+    assert plan.status == "infeasible" or not audit(day, plan.operation)
+    return plan
+
+
+def with_limit(network, limit, bound):
+    owner, kind = limit.name.rsplit(".", 1)
+    if owner == "field":
+        return replace(network, limits={**network.limits, kind: bound})
+
+    def changed(part):
+        if part.name != owner:
+            return part
+        if attribute := {"min_oil": "min_rate", "min_bhp": "min_bhp"}.get(kind):
+            return replace(part, **{attribute: bound})
+        if kind == "lift_gas" and limit.well is not None:
+            return replace(part, max_lift_gas=bound)
+        return replace(part, limits={**part.limits, kind: bound})
+
+    nodes, wells = (tuple(map(changed, parts)) for parts in (network.nodes, network.wells))
+    return replace(network, nodes=nodes, wells=wells)
+
+
+def test_two_wells_on_a_linear_line_have_a_closed_form():
+    # q = 5 (110 - p) for each, and p = 10 + 0.02 (2 q).
+    plan = planned(manifold_day([linear_well("A", "M"), linear_well("B", "M")], [inflow()] * 2))
+    assert plan.status == "optimal"
+    assert plan.objective == pytest.approx(2 * 500 / 1.2, rel=1e-5)
+
+
+def test_a_water_limit_goes_to_the_drier_well_and_is_priced_by_the_wetter():
+    nodes = [Node("S", 10.0, {"water": 200.0})]
+    wells = [linear_well("dry"), linear_well("wet")]
+    plan = planned(day_of(wells, [inflow(water_ratio=0.2), inflow(water_ratio=2.0)], nodes))
+    dry = 100 / (0.1 + 0.12)
+    assert plan.wells["dry"].oil_rate == pytest.approx(dry, rel=1e-5)
+    assert plan.wells["wet"].oil_rate == pytest.approx((200 - 0.2 * dry) / 2, rel=1e-4)
+    assert plan.limits["S.water"].shadow_price == pytest.approx(0.5, rel=1e-3)
+
+
+def test_a_plateau_takes_the_least_lift_gas():
+    day = day_of([linear_well("A", max_lift_gas=1e5)], [inflow()], plateau={"oil": 600.0})
+    assert planned(day).wells["A"].lift_gas_rate == pytest.approx(20 * 2000, rel=1e-3)
+
+
+def test_lift_gas_that_costs_more_than_it_earns_is_left_unused():
+    wells = [linear_well("A", max_lift_gas=1e5)]
+    for cost, lift in ((0.0024, 1e5), (0.0026, 0.0)):  # it earns 5 / 2000
+        day = day_of(wells, [inflow()], objective=Objective(lift_gas_cost=cost))
+        assert planned(day).wells["A"].lift_gas_rate == pytest.approx(lift)
+
+
+@pytest.mark.parametrize("budget", [0.0, 3e4, 1e5])
+def test_it_matches_a_grid_search(budget):
+    pairs = [(well("A"), STRONG), (well("B", max_lift_gas=8e4, min_rate=150), NEEDS_GAS)]
+    day = field(*pairs, limits={"lift_gas": budget, "water": 600.0})
+    assert planned(day).objective == pytest.approx(brute_force(day.network, day.inflows), rel=3e-3)
+
+
+@pytest.mark.parametrize("seed", range(300, 308))
+def test_it_matches_enumeration(seed):
+    day = Day(Facilities((case := seeded(seed, 3 + seed % 2))[0]), case[1])
+    assert planned(day).objective >= day.value(by_enumeration(day)) * (1 - 1e-3)
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_every_feature_gives_an_audited_plan_no_worse_than_a_baseline(feature):
+    day = varied_day(2, feature, count=4)
+    plan = planned(day)
+    assert plan.status == "optimal"
+    assert plan.objective >= planned(day, method="fixed-pressure").objective * (1 - 1e-4)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_shadow_prices_lie_between_finite_differences_and_loosening_never_loses(seed):
+    network, inflows = seeded(seed, 5)
+    plan = plan_day(network, inflows, Options())
+    binding = [use for use in plan.limits.values() if use.binding]
+    for use in binding:
+        ease = 0.004 * use.limit.bound * (-1 if use.limit.is_floor else 1)
+        eased, tightened = (
+            plan_day(with_limit(network, use.limit, use.limit.bound + step), inflows, Options())
+            for step in (ease, -ease)
+        )
+        noise = 1e-5 * plan.objective
+        gain, loss = eased.objective - plan.objective, plan.objective - tightened.objective
+        assert gain >= -noise
+        priced = use.shadow_price * abs(ease)
+        assert 0.95 * min(gain, loss) - noise <= priced <= 1.05 * max(gain, loss) + noise, use
+    assert all(use.shadow_price == 0 for use in plan.limits.values() if not use.binding)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_order_of_wells_does_not_matter_and_the_same_input_gives_the_same_plan(seed):
+    network, inflows = seeded(seed + 10, 6)
+    first, again = (plan_day(network, inflows, Options()) for _ in range(2))
+    np.testing.assert_array_equal(first.operation.rate, again.operation.rate)
+    backwards = plan_day(replace(network, wells=network.wells[::-1]), inflows, Options())
+    assert backwards.objective == pytest.approx(first.objective, rel=1e-4)
+
+
+def test_well_and_group_lift_limits_give_one_answer_over_ten_identical_days():
+    weak = replace(NEEDS_GAS, pi=8.0)
+    day = field(
+        (well("A", max_lift_gas=2e4), NEEDS_GAS),
+        (well("B", max_lift_gas=9e4), weak),
+        manifold=Node("M", limits={"lift_gas": 5e4}),
+    )
+    planner = Planner(Options())
+    plans = [planner.plan(planner.day(day.network, dict(day.inflows))) for _ in range(10)]
+    assert plans[0].limits["A.lift_gas"].binding
+    assert plans[0].limits["M.lift_gas"].binding
+    assert all(plan.wells == plans[0].wells for plan in plans)
+
+
+def test_among_equal_plans_it_keeps_yesterdays():
+    day = day_of([linear_well("A"), linear_well("B")], [inflow()] * 2, limits={"oil": 600.0})
+    for rates in ([150.0, 450.0], [400.0, 200.0]):
+        yesterday = planned(day).operation.changed(np.arange(2), 0, np.array(rates), 0.0)
+        plan = Planner(Options(), yesterday).plan(day)
+        assert plan.operation.rate == pytest.approx(rates, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_warm_plans_keep_up_with_cold_ones_as_a_field_declines(seed):
+    network, inflows = seeded(seed, 8)
+    planner = Planner(Options())
+    for step in range(25):
+        aged = {
+            name: replace(
+                f, pressure=f.pressure * (1 - 0.008 * step), water_ratio=f.water_ratio * 1.02**step
+            )
+            for name, f in inflows.items()
+        }
+        warm = planner.plan(planner.day(network, aged))
+        assert warm.status == "optimal"
+        if step % 8 == 0:
+            assert warm.objective >= 0.995 * plan_day(network, aged, Options()).objective
+
+
+def test_wells_that_cannot_give_oil_are_shut_and_take_no_lift_gas():
+    only_water = replace(STRONG, pi=0.0)
+    day = field((well("A", max_lift_gas=1e4), replace(DEAD, pressure=16.0)), (well("B", max_lift_gas=1e4), only_water))
+    plan = planned(day)
+    assert (plan.status, plan.objective) == ("optimal", 0)
+    assert all(w.route is None and w.oil_rate == w.lift_gas_rate == 0 for w in plan.wells.values())
+
+
+def test_a_time_limit_gives_an_audited_plan_and_says_so():
+    network, inflows = seeded(0, 12)
+    plan = planned(Day(Facilities(network), inflows), time_limit=1e-4)
+    assert plan.status == "time_limit"
+    assert plan.objective > 0
+    assert "time limit" in " ".join(plan.notes)
+
+
+def test_a_least_pressure_is_met_or_named():
+    def plan_for(pressure):
+        wells = [linear_well("A", "M"), replace(linear_well("B"), routes=("S", "M"))]
+        return planned(
+            manifold_day(wells, [inflow()] * 2, manifold=Node("M", min_pressure=pressure))
+        )
+
+    assert plan_for(15.0).wells["B"].route == "S"
+    assert plan_for(24.0).wells["B"].route == "M"
+    beyond = plan_for(60.0)
+    assert beyond.status == "infeasible"
+    assert "M.min_pressure" in " ".join(beyond.notes)
+    assert beyond.objective > 0
+
+
+def test_a_misspelt_method_gets_a_suggestion():
+    with pytest.raises(InputError, match="Did you mean smilp"):
+        Planner(Options("smlip"))

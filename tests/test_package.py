@@ -1,0 +1,36 @@
+"""The wheel is whole: it runs an example away from the checkout."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from importlib import import_module
+
+import coupling
+from tests.support import ROOT
+
+
+def test_the_public_names():
+    import_module("coupling.optimize.planner")  # must not take the place of the function
+
+    assert all(callable(getattr(coupling, name)) for name in coupling.__all__)
+
+
+def test_the_wheel_copies_out_an_example_and_runs_it(tmp_path):
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+
+    def python(*arguments):
+        settings = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        command = [sys.executable, *arguments]
+        return subprocess.check_output(command, cwd=tmp_path, env=settings, text=True)
+
+    assert str(tmp_path) in python("-c", "import coupling; print(coupling.__file__)")
+    python("-m", "coupling", "example", "demo", "copy")
+    (tmp_path / "short.yaml").write_text("extends: copy/tank.yaml\nforecast: {days: 14}\n")
+    python("-m", "coupling", "run", "short.yaml", "--out", "run")
+    assert coupling.open_results(tmp_path / "run").oil_total[-1].min() > 0
+    assert (tmp_path / "run" / "report.html").stat().st_size > 1e5
+    assert (tmp_path / "copy" / "DEMO.DATA").is_file()
