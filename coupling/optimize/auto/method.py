@@ -1,5 +1,6 @@
 """How much to search: thoroughly from cold, and from yesterday's plan only where it may pay."""
 
+from math import ceil, sqrt
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from coupling.optimize.method import Answer, Deadline, Outcome
 from coupling.optimize.options import Options
 
 FINE = 2e-5  # the last radius of a cold solve
+USUAL_WELLS = 30
 WARM_RADII = (0.02, 0.2)
 REVIEW_DRIFT = 0.05  # the mean change in the wells after which all choices are reviewed
 PROMISING = 3e-4  # the priced gain, as a share of the objective, for which a move is tried
@@ -45,7 +47,10 @@ class Auto:
             self._follow_pace(previous, search)
         if search.best is None or previous is None or self._reviewed is None:
             search.begin_cold()
-            self._review(search, rounds=4, patience=4, moves=40)
+            # In a large field each try costs more and matters less.
+            share = min(2.0, sqrt(USUAL_WELLS / day.wells.count))
+            tries = min(ceil(4 * share), 4)
+            self._review(search, rounds=tries, patience=tries, moves=ceil(40 * share))
             search.refine(FINE)
         else:
             self._search_where_it_may_pay(search, previous, self._reviewed)

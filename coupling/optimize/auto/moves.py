@@ -13,6 +13,7 @@ from coupling.optimize.auto.tables import LiftTables
 
 # A well that cannot flow now may do so if its neighbours make way.
 LOWER_PRESSURES = np.array([1.0, 0.8, 0.6, 0.4])
+LOW_RATE, LOW_LIFT = 0.01, 0.03  # of the well's highest
 RELIEF = 0.1  # the rise in pressure that shutting a well is taken to allow its neighbours
 
 
@@ -53,19 +54,18 @@ def single_moves(day: Day, tables: LiftTables, best: Candidate, wide: bool) -> l
     gain = (samples.streams * prices[samples.node]).sum(axis=1) - earns[well]
     at_present = samples.pressure >= pressure[samples.node]
     allowed = np.flatnonzero(~stays | (_is_leap(day, samples, operation) & at_present))
-
-    def first_of_each_route(rank: Array) -> set[int]:
-        order = allowed[np.lexsort((rank[allowed], -samples.pressure[allowed]))]
-        return set(order[np.unique(samples.route[order], return_index=True)[1]])
-
-    chosen = first_of_each_route(-gain)
-    if wide:
-        # A lift curve with two dips has a second stretch of stable flow at low rates.
-        chosen |= {k for k in first_of_each_route(samples.rate) if operation.node[well[k]] == SHUT}
+    order = allowed[np.lexsort((-gain[allowed], -samples.pressure[allowed]))]
+    chosen = order[np.unique(samples.route[order], return_index=True)[1]]
     moves = [
         Move((Change(well[k], samples.node[k], samples.rate[k], samples.lift[k]),), gain[k])
-        for k in sorted(chosen)
+        for k in chosen
     ]
+    if wide:
+        # A lift curve with two dips has a stretch of stable flow too low for the tables to show.
+        for k in chosen[operation.node[well[chosen]] == SHUT]:
+            rate, lift = LOW_RATE * day.top_rate[well[k]], LOW_LIFT * day.max_lift[well[k]]
+            low = Change(well[k], samples.node[k], rate, lift)
+            moves.append(Move((low,), min(gain[k], 0.0)))
     moves += [Move((Change(w, SHUT),), relief[w] - earns[w]) for w in operation.open]
     return sorted(moves, key=lambda move: -move.gain)
 

@@ -16,16 +16,9 @@ from coupling.optimize.auto.tables import LiftTables
 from coupling.optimize.method import Deadline
 from coupling.optimize.program import Program, Solution, Solver
 
-# Times the present pressure. Among few wells, one choice moves it much further.
-NEAR_LEVELS = np.array([0.72, 0.9, 1.0, 1.12, 1.5])
-FAR_LEVELS = np.array([0.35, 0.55, 0.75, 0.9, 1.0, 1.12, 1.45, 2.2])
 MOST_FREE_WELLS = 14  # the others keep the choice that rounding the LP gave them
 SAMPLES_OF_A_HELD_WELL = 6
 RUINOUS = 3 * WELL_VALUE
-
-
-def _levels(day: Day) -> Array:
-    return FAR_LEVELS if day.wells.count <= MOST_FREE_WELLS else NEAR_LEVELS
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +51,8 @@ class CoarseModel:
         # An open well is sampled at its node's pressure or above; without a choke, exactly there.
         above = samples.pressure - flows.pressure[samples.node]
         for level, side, binds in (
-            (_levels(day)[-1], 1.0, held != 0),
-            (_levels(day)[0], -1.0, (held != 0) & ~day.wells.has_choke[well]),
+            (samples.levels[-1], 1.0, held != 0),
+            (samples.levels[0], -1.0, (held != 0) & ~day.wells.has_choke[well]),
         ):
             reach = abs(level - 1) * flows.pressure[node[binds]]
             rows = np.zeros(well.size, dtype=np.int64)
@@ -117,12 +110,19 @@ class Proposer:
     """The coarse model around one operation."""
 
     def __init__(
-        self, day: Day, scales: Scales, tables: LiftTables, around: Operation, deadline: Deadline
+        self,
+        day: Day,
+        scales: Scales,
+        tables: LiftTables,
+        around: Operation,
+        levels: Array,
+        deadline: Deadline,
     ) -> None:
+        """`levels` are the pressures to sample, as multiples of each node's present one."""
         self._day, self._scales, self._deadline = day, scales, deadline
         self._feed = busy_feed(day, around)
         self._flows = day.gathering.flows(self._feed)
-        self._samples = sample(day, tables, self._flows.pressure, _levels(day))
+        self._samples = sample(day, tables, self._flows.pressure, levels)
         routes = day.facilities.route_well.size
         self._held = np.where(np.bincount(self._samples.route, minlength=routes), np.nan, 0.0)
         # The MILPs are small, so HiGHS's preparations cost more than they save.

@@ -17,6 +17,7 @@ LEAST_SHARE = 0.005  # of a well's top rate
 class Samples:
     """A well may run at any blend of its route's samples."""
 
+    levels: Array  # the sampled pressures, as multiples of each node's present one
     route: Indices
     well: Indices
     node: Indices
@@ -26,7 +27,7 @@ class Samples:
     streams: Array
 
     def only(self, keep: np.ndarray) -> "Samples":
-        return Samples(*(getattr(self, column.name)[keep] for column in fields(self)))
+        return Samples(self.levels, *(getattr(self, part.name)[keep] for part in fields(self)[1:]))
 
 
 def sample(day: Day, tables: LiftTables, pressure: Array, levels: Array) -> Samples:
@@ -50,7 +51,9 @@ def sample(day: Day, tables: LiftTables, pressure: Array, levels: Array) -> Samp
     route, rate, lift = route[entry], rates[keep], ranges.lift[entry, column]
     well = facilities.route_well[route]
     streams = day.wells.streams(well, rate, lift)
-    return Samples(route, well, facilities.route_node[route], rate, lift, against[entry], streams)
+    return Samples(
+        levels, route, well, facilities.route_node[route], rate, lift, against[entry], streams
+    )
 
 
 def busy_feed(day: Day, operation: Operation) -> Array:

@@ -17,6 +17,12 @@ WIDE, ROUGH = 0.2, 5e-3  # first and last radius when a choice is tried
 WORTHWHILE = 2e-5  # the relative gain for which a plan is changed
 MODEL_ERROR = 0.01  # a proposal that looks this much worse may still be better
 PROPOSAL_EFFORT = 30
+# How far a proposal may move pressures. Among few wells one choice moves them far; among many, a
+# wide range makes the LP too hopeful to round well.
+FEW_WELLS, MANY_WELLS = 14, 40
+FAR = np.array([0.35, 0.55, 0.75, 0.9, 1.0, 1.12, 1.45, 2.2])
+NEAR = np.array([0.72, 0.9, 1.0, 1.12, 1.5])
+CLOSE = np.array([0.92, 1.0, 1.08])
 
 
 class Search:
@@ -93,4 +99,6 @@ class Search:
                 self.best = found
 
     def _proposer(self, around: Operation) -> Proposer:
-        return Proposer(self.day, self._scales, self._tables, around, self._deadline)
+        count = self.day.wells.count
+        levels = FAR if count <= FEW_WELLS else CLOSE if count > MANY_WELLS and self.best else NEAR
+        return Proposer(self.day, self._scales, self._tables, around, levels, self._deadline)
