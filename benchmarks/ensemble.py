@@ -28,12 +28,13 @@ def timed(study, out, workers):
     return perf_counter() - started
 
 
-def main(step="2 months"):
+def main(step="1 month"):
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     with TemporaryDirectory() as name:
         folder = shutil.copytree(DEMO, Path(name) / "demo")
         study = folder / "debottleneck.yaml"
-        study.write_text(study.read_text().replace("step: 3 months", f"step: {step}"))
+        text = study.read_text().replace("  mid: {}\n", "")  # eight members are enough
+        study.write_text(text.replace("step: 3 months", f"step: {step}"))
         # So that neither side pays for compiling the hydraulics.
         warm_up = coupling.load_scenario(folder / "tank.yaml", {"forecast": {"days": 7}})
         coupling.run(warm_up, folder / "warm-up")

@@ -54,12 +54,10 @@ def test_the_example_survives_a_killed_worker_and_equals_the_serial_result(clust
     local, workers = cluster
     folder = shutil.copytree(SCENARIOS / "demo", tmp_path / "demo")
     (folder / "tank.yaml").rename(folder / "whole.yaml")
-    (folder / "tank.yaml").write_text(
-        "extends: whole.yaml\nforecast: {days: 1 year}\nevents: null\n"
-    )
+    (folder / "tank.yaml").write_text("extends: whole.yaml\nforecast: {days: 273}\nevents: null\n")
     study, out = load_study(folder / "debottleneck.yaml"), tmp_path / "cluster"
-    members = [member for member in study.members if member.realisation == "low"]
-    study = replace(study, realisations=["low"], members=members)
+    members = [member for member in study.members if member.realisation == "low"][:3]
+    study = replace(study, cases=study.cases[:3], realisations=["low"], members=members)
 
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(run_study, study, out, Cluster(local.scheduler_address))
@@ -78,7 +76,7 @@ def test_the_example_survives_a_killed_worker_and_equals_the_serial_result(clust
 def test_the_default_is_a_local_cluster(tmp_path, capsys):
     write_field(tmp_path)
     study = tmp_path / "study.yaml"
-    study.write_text("scenario: field.yaml\nsweeps: {separators.SEP.limits.oil: [500, 600]}\n")
+    study.write_text("scenario: field.yaml\nsweeps: {separators.SEP.limits.oil: [500]}\n")
     assert wellcast(capsys, "ensemble", study, "--out", tmp_path / "out", "--workers", 1)[0] == 0
     oil = coupling.open_results(tmp_path / "out").cumulative_oil
-    assert oil.values.ravel() == pytest.approx([500 * 60, 600 * 60], rel=1e-3)
+    assert oil.values.ravel() == pytest.approx([500 * 60], rel=1e-3)

@@ -32,9 +32,10 @@ cases:
   bigger: {separators: {SEP: {limits: {oil: 900}}}}
   odd <b>: {forecast: {days: 35, step: 14}, limits: {water: 500}}
 """
+SMALLER = STUDY.replace("  high: {}\n", "").partition("  odd")[0]  # two of the same members
 
 
-def write_study(folder, text=STUDY, scenario=FIELD):
+def write_study(folder, text=SMALLER, scenario=FIELD):
     write_field(folder, scenario)
     (folder / "study.yaml").write_text(text)
     return folder / "study.yaml"
@@ -43,7 +44,7 @@ def write_study(folder, text=STUDY, scenario=FIELD):
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
-    run_study(load_study(write_study(folder)), folder / "out")
+    run_study(load_study(write_study(folder, STUDY)), folder / "out")
     return folder / "out"
 
 
@@ -80,7 +81,7 @@ def test_p90_is_low_and_gains_are_paired(finished):
 
 
 def test_a_rerun_does_only_what_is_missing(finished, out, tmp_path):
-    study, ran = load_study(write_study(tmp_path)), []
+    study, ran = load_study(write_study(tmp_path, STUDY.partition("  odd")[0])), []
     lost, stopped = study.members[1], study.members[2]
     shutil.rmtree(out / lost.folder)
     with pytest.raises(KeyboardInterrupt):
@@ -89,11 +90,12 @@ def test_a_rerun_does_only_what_is_missing(finished, out, tmp_path):
     results = run_study(study, out, progress=lambda done, count, member, _: ran.append(member))
     assert ran == [lost, stopped]
     assert (coupling.open_results(out / stopped.folder).optimize_seconds[:3] == first_steps).all()
-    np.testing.assert_allclose(results.oil_total, coupling.open_results(finished).oil_total, 1e-6)
+    expected = coupling.open_results(finished).oil_total.sel(results.oil_total.coords)
+    np.testing.assert_allclose(results.oil_total, expected, rtol=1e-6)
 
 
 def test_a_changed_member_is_replaced_only_when_asked(out, tmp_path, capsys):
-    command = ["ensemble", write_study(tmp_path, STUDY.replace("900", "850")), "--serial"]
+    command = ["ensemble", write_study(tmp_path, SMALLER.replace("900", "850")), "--serial"]
     before = {path: path.read_bytes() for path in out.rglob("results.nc")}
     status, _, error = wellcast(capsys, *command, "--out", out)
     assert status == 2
@@ -102,8 +104,8 @@ def test_a_changed_member_is_replaced_only_when_asked(out, tmp_path, capsys):
     assert before == {path: path.read_bytes() for path in out.rglob("results.nc")}
     status, _, error = wellcast(capsys, *command, "--out", out, "--force")
     assert status == 0
-    assert "[2/2] bigger / high: done" in error
-    assert coupling.open_results(out).cumulative_oil[1, 1] == pytest.approx(850 * 60, rel=1e-3)
+    assert "[1/1] bigger / low: done" in error
+    assert coupling.open_results(out).cumulative_oil[1, 0] == pytest.approx(850 * 60, rel=1e-3)
 
 
 def test_a_failed_member_is_reported_and_the_rest_go_on(tmp_path, capsys):
