@@ -93,9 +93,8 @@ def lift(folder):
     replayed = plain_flow(replay_deck(results, folder), folder)[0].last_value("FOPT")
     peak = float(results.lift_gas_rate.sum("well").max())
     print(f"  Wellcast: oil {oil_of(results):,.0f}; peak lift gas {peak:,.0f}; {seconds:.1f} s")
-    print(
-        f"  replayed: oil {replayed:,.0f}; Wellcast differs by {oil_of(results) / replayed - 1:+.2%}"
-    )
+    difference = oil_of(results) / replayed - 1
+    print(f"  replayed: oil {replayed:,.0f}; Wellcast differs by {difference:+.2%}")
     print(f"  whole-run time: {seconds / flow_seconds:.2f} times FLOW_LIFT's")
 
 

@@ -59,9 +59,8 @@ def _curves(step: xr.Dataset, network: Network) -> Array:
     readings = Readings(rate, pressure, pi, ratios, ratios, usable)
     day = Day(Facilities(network), inflows_of(network, readings))
     wells, every = day.wells, np.arange(is_gas.size)[:, None]
-    first_route = np.unique(day.facilities.route_well, return_index=True)[1]
     route = metric(step, "route").astype(int)
-    node = np.where(route >= 0, route, day.facilities.route_node[first_route])
+    node = np.where(route >= 0, route, day.facilities.first_node)
     most = wells.rate_at_bhp(0.3 * wells.pressure)
     rates = np.where(rate > 0, np.clip(most, 1.3 * rate, 3 * rate), most)[:, None] * POINTS
     lift = (metric(step, "lift_gas_rate") / uptime)[:, None]

@@ -83,6 +83,8 @@ def saved_progress(folder: Path, inputs: dict[str, Any]) -> dict[str, Any] | Non
         if (folder / RESULTS).exists():
             raise InputError(f"{folder / INPUTS}: not found, so the run cannot be resumed")
         return None
+    if before.get("format_version") != FORMAT_VERSION:
+        raise InputError(f"{folder / INPUTS}: is damaged, or comes from a later Wellcast")
     changes = [
         *_differences(before["scenario"], inputs["scenario"], ""),
         *_differences(before["options"], inputs["options"], "optimizer."),

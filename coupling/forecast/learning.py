@@ -137,7 +137,7 @@ class Learner:
         return np.where(size > 0, size, np.nan_to_num(0.1 * now.pi * now.pressure) + 1e-9)
 
     def _reserve(self, now: Readings) -> Array:
-        """Room for a breakthrough. It costs a dry well little, while a tight share would choke it."""
+        """Room for a breakthrough: it costs a dry well little, and a tight share chokes it."""
         ratios = np.nan_to_num(now.ratios)
         typical = np.array([self._mean_of_kind(ratio, now.rate > 0) for ratio in ratios])
         return np.maximum(typical - ratios, 0.0) * (STANDING_RESERVE + 0.5 * self._held_back)

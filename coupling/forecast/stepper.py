@@ -1,7 +1,7 @@
 """One step of the coupling: state, plan, targets, delivery."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from statistics import median_low
@@ -13,15 +13,16 @@ import numpy as np
 from adapters.errors import RunError
 from adapters.protocol import Reservoir, ReservoirState, Targets
 from adapters.units import UnitSet
+from coupling.forecast.abandonment import Abandonment
 from coupling.forecast.course import Course
 from coupling.forecast.learning import Learner
 from coupling.forecast.notes import Notes
 from coupling.forecast.readings import inflows_of, read_wells
 from coupling.forecast.targets import targets_for
 from coupling.forecast.variables import PHASES, step_values, totals_of
-from coupling.network.day import Day, Operation, ratios_are_economic
+from coupling.network.day import Day, Operation
 from coupling.network.limits import Limit
-from coupling.network.model import Array, Network
+from coupling.network.model import Array
 from coupling.network.plan import Plan, describe
 from coupling.network.wells import LIFT
 from coupling.optimize.options import Options
@@ -48,6 +49,7 @@ class Stepper:
         usual = median_low(end - start for start, end in pairwise(dates))
         self._learner = Learner(course.networks[0], usual / timedelta(days=1))
         self._totals: Array | None = None  # [phase, well]
+        self._abandoned = Abandonment()
         self.notes = Notes()
 
     def saved(self) -> dict[str, Any]:
@@ -55,6 +57,7 @@ class Stepper:
             "planner": self._planner.saved(),
             "totals": np.asarray(self._totals).tolist(),
             "learner": self._learner.saved(),
+            "abandoned": asdict(self._abandoned),
             "notes": self.notes.seen,
         }
 
@@ -62,6 +65,7 @@ class Stepper:
         self._planner.restore(saved["planner"], same_network=date not in self._course.changes)
         self._totals = np.array(saved["totals"])
         self._learner.restore(saved["learner"])
+        self._abandoned = Abandonment(**saved["abandoned"])
         self.notes = Notes(saved["notes"])
 
     def rehearse(self, trial: Reservoir, end: datetime) -> None:
@@ -111,13 +115,15 @@ class Stepper:
             )
         else:
             inflows = inflows_of(network, readings)
-        day = self._planner.day(network, inflows)
+        if state.date in (*self._course.changes, *self._course.outline.arrivals.values()):
+            self._abandoned = Abandonment()
+        day = self._planner.day(network, self._abandoned.remaining(inflows))
         plan = self._planner.plan(day)
-        if plan.operation.open.size and not _is_economic(network, day, plan):
+        self._abandoned.judge(day, plan, readings.rate)
+        if self._abandoned.whole_field:
             shut = describe(day, Operation.all_shut(day.wells.count))
             plan = replace(shut, status="uneconomic", method=plan.method)
-            notes.append("The field is past its economic limits, so every well is shut.")
-        notes += [*plan.notes, *_plateau_notes(plan)]
+        notes += [*plan.notes, *self._abandoned.notes(), *_plateau_notes(plan)]
         return Decision(day, plan, targets_for(day, plan), notes)
 
     def _delivery(
@@ -136,13 +142,6 @@ class Stepper:
                 "needs WOPT, WWPT and WGPT"
             )
         return np.maximum(self._totals - totals_of(before, self._wells), 0.0) / days, self._totals
-
-
-def _is_economic(network: Network, day: Day, plan: Plan) -> bool:
-    oil, water, gas, _ = day.streams(plan.operation).sum(axis=0)
-    limits = network.economic
-    enough = oil >= limits.min_oil and gas >= limits.min_gas
-    return bool(enough and ratios_are_economic(limits, oil, water, gas))
 
 
 def _plateau_notes(plan: Plan) -> list[str]:

@@ -1,7 +1,7 @@
 """How far each well's rate may rise in one step.
 
-Wells that compete for a limit would otherwise take turns: a choked well looks dry, is opened, waters
-out and is choked again. The allowance shrinks on such a turn and grows while rises come true.
+Wells that compete for a limit would otherwise take turns: a choked well looks dry, is opened,
+waters out and is choked again. The allowance shrinks on such a turn and grows as rises come true.
 """
 
 from dataclasses import dataclass

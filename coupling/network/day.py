@@ -55,6 +55,7 @@ class Facilities:
         pairs = [(i, place[name]) for i, well in enumerate(network.wells) for name in well.routes]
         # A route is one well with one node that it may flow to.
         self.route_well, self.route_node = np.array(pairs, dtype=np.int64).reshape(-1, 2).T.copy()
+        self.first_node = np.array([place[well.routes[0]] for well in network.wells], np.int64)
         prices = network.objective
         self.prices = np.array(
             [prices.oil_price, -prices.water_cost, prices.gas_price, -prices.lift_gas_cost]
@@ -96,8 +97,11 @@ class Day:
         # A well without a choke cannot be held to a trusted rate.
         self.max_rate = np.where(wells.has_choke, np.minimum(top, wells.trusted_rate), top)
         self.min_rate = np.maximum([self._least_rate(i) for i in range(wells.count)], TRICKLE * top)
+        self.uneconomic = np.array([not self._is_economic(i) for i in range(wells.count)], bool)
         self.available = (
-            np.array([self._may_flow(i) for i in range(wells.count)], dtype=bool)
+            np.array([well.name in inflows and well.online for well in specs], dtype=bool)
+            & (wells.uptime > 0)
+            & ~self.uneconomic
             & (top > 1e-9)
             & (self.max_rate >= self.min_rate)
             & (self.max_lift >= self.min_lift)
@@ -131,15 +135,10 @@ class Day:
             main, side = side, main
         return max(well.min_rate, main, side / max(other, 1e-30))
 
-    def _may_flow(self, index: int) -> bool:
+    def _is_economic(self, index: int) -> bool:
         well, inflow = self.network.wells[index], self.wells.inflows[index]
         oil, gas = (inflow.other_ratio, 1.0) if well.phase == "gas" else (1.0, inflow.other_ratio)
-        return (
-            well.name in self.inflows
-            and well.online
-            and well.uptime > 0
-            and ratios_are_economic(well.economic, oil, inflow.water_ratio, gas)
-        )
+        return ratios_are_economic(well.economic, oil, inflow.water_ratio, gas)
 
 
 def ratios_are_economic(limits: EconomicLimits, oil: float, water: float, gas: float) -> bool:

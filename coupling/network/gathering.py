@@ -63,7 +63,7 @@ class Tree:
             self._levels.append(level)
             reached[self._source[level]] = True
             self._drains[:, self._source[level]] += self._drains[:, self._target[level]]
-        self._throughput_slopes = np.kron(self._drains, np.eye(STREAMS))
+        self._throughput_slopes = np.kron(self._drains, np.eye(STREAMS)).astype(np.float64)
 
     def flows(self, feed: Array) -> Flows:
         throughput = self._drains @ feed

@@ -126,3 +126,17 @@ def test_a_forecast_needs_a_reservoir_and_an_end(tmp_path):
         forecast(tmp_path, reservoir=None)
     with pytest.raises(coupling.InputError, match="give `days` or `end`"):
         forecast(tmp_path, forecast={"days": None})
+
+
+def test_a_field_stays_shut_as_its_pressure_recovers_until_the_scenario_changes(tmp_path):
+    refilled = {"oil_in_place": 2e6, "water_injection": {"voidage": None, "rate": 300}}
+    settings = {"reservoir": {"tanks": {"T": refilled}}, "forecast": {"days": 300}}
+    free = forecast(tmp_path / "free", **settings).oil_target.sum("well").values
+    results = forecast(
+        tmp_path,
+        economic_limits={"min_oil": float(free[4] + free[5]) / 2},
+        events=[{"day": 280, "limits": {"lift_gas": 70000}}],
+        **settings,
+    )
+    flowing = (results.oil_rate.sum("well") > 0).values.tolist()
+    assert flowing[:29] == [True] * 5 + [False] * 23 + [True]

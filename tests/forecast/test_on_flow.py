@@ -49,7 +49,9 @@ def test_the_demo_delivers_its_plan_within_every_limit(tmp_path):
         .any("time")
         .all()
     )
-    assert float(results.oil_rate[0].sum()) == pytest.approx(float(results.oil_target[0].sum()), rel=0.03)
+    assert float(results.oil_rate[0].sum()) == pytest.approx(
+        float(results.oil_target[0].sum()), rel=0.03
+    )
     flowing = results.oil_target.values > 0
     assert (results.bhp.values >= results.bhp_floor.values - 0.01)[flowing].all()
     assert_steady(results)

@@ -168,7 +168,10 @@ def test_warm_plans_keep_up_with_cold_ones_as_a_field_declines(seed):
 
 def test_wells_that_cannot_give_oil_are_shut_and_take_no_lift_gas():
     only_water = replace(STRONG, pi=0.0)
-    day = field((well("A", max_lift_gas=1e4), replace(DEAD, pressure=16.0)), (well("B", max_lift_gas=1e4), only_water))
+    day = field(
+        (well("A", max_lift_gas=1e4), replace(DEAD, pressure=16.0)),
+        (well("B", max_lift_gas=1e4), only_water),
+    )
     plan = planned(day)
     assert (plan.status, plan.objective) == ("optimal", 0)
     assert all(w.route is None and w.oil_rate == w.lift_gas_rate == 0 for w in plan.wells.values())

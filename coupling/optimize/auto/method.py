@@ -118,7 +118,8 @@ class Auto:
         if deadline.passed:
             outcome = "time_limit"
         if best is None or (deadline.passed and not best.operation.open.size):
-            start = previous if previous and previous.open.size else _all_open(day)
+            all_open = Operation(day.facilities.first_node, day.max_rate / 2, day.max_lift / 2)
+            start = previous if previous and previous.open.size else all_open
             return Answer(repair(day, start), outcome)
         step = best.priced_by[0] if best.priced_by and best.is_its_optimum else None
         prices = None if best.unmet else shadow_prices(day, best.operation, self._solver, step)
@@ -139,8 +140,3 @@ def _features(day: Day) -> Array:
     oil, water, gas = day.wells.phases(np.arange(day.wells.count), np.ones(day.wells.count))
     sizes = np.log([day.top_rate + 1e-9, oil + water + 1e-9, gas + 1e-9])
     return np.vstack([day.available, sizes * day.available])
-
-
-def _all_open(day: Day) -> Operation:
-    first_route = np.unique(day.facilities.route_well, return_index=True)[1]
-    return Operation(day.facilities.route_node[first_route], day.max_rate / 2, day.max_lift / 2)

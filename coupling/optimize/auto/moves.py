@@ -29,6 +29,7 @@ class Change:
 class Move:
     changes: tuple[Change, ...]
     gain: float  # to first order, which mostly overstates it
+    is_narrow: bool = False  # a wide first step would leave the stretch that it aims at
 
     @property
     def key(self) -> tuple[tuple[int, int], ...]:
@@ -65,7 +66,7 @@ def single_moves(day: Day, tables: LiftTables, best: Candidate, wide: bool) -> l
         for k in chosen[operation.node[well[chosen]] == SHUT]:
             rate, lift = LOW_RATE * day.top_rate[well[k]], LOW_LIFT * day.max_lift[well[k]]
             low = Change(well[k], samples.node[k], rate, lift)
-            moves.append(Move((low,), min(gain[k], 0.0)))
+            moves.append(Move((low,), min(gain[k], 0.0), is_narrow=True))
     moves += [Move((Change(w, SHUT),), relief[w] - earns[w]) for w in operation.open]
     return sorted(moves, key=lambda move: -move.gain)
 

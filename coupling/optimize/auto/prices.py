@@ -82,7 +82,7 @@ class _EasedRates:
         }.get(limit.kind, (0, 0, 0, 1, 0))
         bound = limit.bound
         if limit.kind == "max_drawdown":
-            bound = self._pressure[limit.well] - bound
+            bound = float(self._pressure[limit.well]) - bound
         if abs(self._now[limit.well] @ weights - bound) > (1 - BINDING) * abs(bound):
             return 0.0
         return 1 / max(abs(float(self._slope[limit.well] @ weights)), 1e-12)

@@ -14,6 +14,7 @@ class Radii:
     def __init__(self, count: int, radius: float) -> None:
         self._radius = np.full((2, count), radius)
         self._streak = np.zeros((2, count))  # signed count of full steps the same way
+        self._last_reach = WIDEST
         self._widest = WIDEST
         self._steps = 0
 
@@ -21,12 +22,15 @@ class Radii:
         """[control, open well], wide enough to mend what is broken at the point."""
         broken = np.max(point.excess * ~point.day.shared.is_pressure, initial=1e-7)
         needed = np.minimum(np.maximum(point.shortfall / BAR_PER_RADIUS, 2 * broken), WIDEST / 2)
+        # What a step has broken, a somewhat shorter step can mend.
+        needed = np.minimum(needed, 0.8 * self._last_reach)
         self._radius[:, point.well] = np.maximum(self._radius[:, point.well], needed)
         return self._radius[:, point.well]
 
     def update(self, point: Point, move: Array) -> None:
         """Narrow after a turn or a short move, and widen after full moves the same way."""
         radius, streak = self._radius[:, point.well], self._streak[:, point.well]
+        self._last_reach = float(radius.max(initial=0.0))
         full = np.abs(move) >= 0.99 * radius
         way = np.sign(move) * full
         onward = way * streak > 0

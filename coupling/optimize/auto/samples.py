@@ -60,7 +60,7 @@ def busy_feed(day: Day, operation: Operation) -> Array:
     """The operation's feed, with a typical well on each idle node: idle lines tell nothing."""
     feed = day.feed(operation)
     well, node = day.facilities.route_well, day.facilities.route_node
-    idle = ~day.gathering.flows(feed).throughput.any(axis=1)
+    idle = day.gathering.flows(feed).throughput.sum(axis=1) == 0
     at = np.flatnonzero(day.available[well] & idle[node])
     rate = np.minimum(0.15 * day.top_rate, day.max_rate)
     typical = day.wells.streams(well[at], rate[well[at]], 0.2 * day.max_lift[well[at]])

@@ -13,7 +13,7 @@ from coupling.optimize.auto.tables import LiftTables
 from coupling.optimize.method import Deadline
 from coupling.optimize.program import Solver
 
-WIDE, ROUGH = 0.2, 5e-3  # first and last radius when a choice is tried
+WIDE, NARROW, ROUGH = 0.2, 0.03, 5e-3  # two first radii and the last, when a choice is tried
 WORTHWHILE = 2e-5  # the relative gain for which a plan is changed
 MODEL_ERROR = 0.01  # a proposal that looks this much worse may still be better
 PROPOSAL_EFFORT = 30
@@ -89,7 +89,8 @@ class Search:
         for move in moves:
             if self.best is None or self._deadline.passed:
                 break
-            improved |= self.consider(move.applied_to(self.best.operation))
+            start = move.applied_to(self.best.operation)
+            improved |= self.consider(start, NARROW if move.is_narrow else WIDE)
         return improved
 
     def refine(self, precision: float) -> None:

@@ -33,8 +33,9 @@ class Point:
         self.feed = day.feed(operation)
         self.flows = day.gathering.flows(self.feed)
         self.pressure = self.flows.pressure[self.node]
-        self.margin = day.wells.margin(well, *self.controls, self.pressure)
-        self.stability = day.wells.stability(well, *self.controls, self.pressure)
+        rate, lift = self.controls
+        self.margin = day.wells.margin(well, rate, lift, self.pressure)
+        self.stability = day.wells.stability(well, rate, lift, self.pressure)
         self.excess = day.shared.excess(self.flows)
         lacking = np.where(day.wells.has_choke[well], -self.margin, np.abs(self.margin))
         self.shortfall = np.maximum(np.maximum(lacking, -self.stability), 0.0)  # bar

@@ -106,7 +106,7 @@ class LiftTables:
                     well[group, None, None],
                     self._top[well[group], None, None] * RATES,
                     self._lift[well[group], :lifts, None],
-                    LEVEL_RATIO ** level[group, None, None],
+                    LEVEL_RATIO ** level[group, None, None].astype(np.float64),
                 )
         self._known[well, level] = True
 

@@ -1,0 +1,40 @@
+"""Wells and fields that have passed an economic limit.
+
+They stay shut until the scenario changes. At rest their pressure and ratios recover, so they would
+otherwise be opened and shut in turn.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from coupling.network.day import Day, ratios_are_economic
+from coupling.network.model import Array, Inflow
+from coupling.network.plan import Plan
+
+
+@dataclass
+class Abandonment:
+    wells: list[str] = field(default_factory=list)
+    whole_field: bool = False
+
+    def remaining(self, inflows: Mapping[str, Inflow]) -> dict[str, Inflow]:
+        if self.whole_field:
+            return {}
+        return {name: inflow for name, inflow in inflows.items() if name not in self.wells}
+
+    def judge(self, day: Day, plan: Plan, last_rate: Array) -> None:
+        """A well is given up on the ratios that it has while flowing."""
+        for index in np.flatnonzero(day.uneconomic & (last_rate > 0)):
+            self.wells.append(day.network.wells[index].name)
+        if plan.operation.open.size:
+            oil, water, gas, _ = day.streams(plan.operation).sum(axis=0)
+            limits = day.network.economic
+            enough = oil >= limits.min_oil and gas >= limits.min_gas
+            self.whole_field = not (enough and ratios_are_economic(limits, oil, water, gas))
+
+    def notes(self) -> list[str]:
+        if self.whole_field:
+            return ["The field is past its economic limits, so every well is shut."]
+        return [f"Well {name} is past its economic limits, so it is shut." for name in self.wells]
