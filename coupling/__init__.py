@@ -55,7 +55,7 @@ def run(
 
     choices = {"method": method, "solver": solver}
     results = run_forecast(_loaded(scenario), Path(out), choices, resume=resume, overwrite=force)
-    write_report(Path(out))
+    write_report(Path(out), results)
     return results
 
 

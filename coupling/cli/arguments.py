@@ -1,10 +1,13 @@
-"""Arguments that several commands share."""
+"""Arguments that several commands share, and their checks."""
 
+from collections.abc import Iterable
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from adapters.errors import InputError
 from coupling.optimize.options import METHODS
 
 
@@ -16,7 +19,10 @@ def _positive(seconds: float | None) -> float | None:
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario file.")]
 Method = Annotated[
-    str | None, typer.Option("--method", help=f"One of {', '.join(METHODS)}. Default: auto.")
+    str | None,
+    typer.Option(
+        "--method", help=f"One of {', '.join(METHODS)}. Default: the scenario's, or auto."
+    ),
 ]
 Solver = Annotated[
     str | None, typer.Option("--solver", help="For smilp: highs, cbc or another of Pyomo's.")
@@ -26,3 +32,22 @@ TimeLimit = Annotated[
     typer.Option("--time-limit", callback=_positive, help="Seconds for one day's problem."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
+ReplaceFile = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
+
+
+def typed_date(text: str | None) -> datetime | None:
+    from coupling.scenario.dates import parse_date
+
+    try:
+        return None if text is None else parse_date(text)
+    except ValueError as error:
+        raise InputError(f"--date: {error}") from error
+
+
+def check_out_file(out: Path, inputs: Iterable[Path], replace: bool) -> None:
+    if out.is_dir():
+        raise InputError(f"--out: {out} is a folder; name a file")
+    if out.resolve() in {path.resolve() for path in inputs}:
+        raise InputError(f"--out: {out} is one of the command's own inputs; name another file")
+    if out.exists() and not replace:
+        raise InputError(f"--out: {out} exists; add --force to replace it")

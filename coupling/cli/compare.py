@@ -1,13 +1,12 @@
 """`wellcast compare`: runs side by side."""
 
-import json
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from coupling.cli.arguments import AsJson
-from coupling.cli.terminal import print_notes, print_table
+from coupling.cli.arguments import AsJson, check_out_file
+from coupling.cli.terminal import print_json, print_notes, print_table
 
 PAGE = "compare.html"
 
@@ -34,8 +33,9 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Compare runs with the first: the gain in oil and in discounted cash flow."""
+    from coupling.forecast.store import RESULTS
     from coupling.studies.compare import compare_runs, write_comparison_page
-    from coupling.studies.production import describe_prices
+    from coupling.studies.production import describe_prices, folder_of
 
     prices = {
         "oil_price": oil_price,
@@ -45,10 +45,12 @@ def compare(
         "discount_rate": discount_rate,
     }
     comparison = compare_runs(folders, prices)
-    base = folders[0] if folders[0].is_dir() else folders[0].parent
-    page, document = write_comparison_page(comparison, out or base / PAGE), comparison.document
+    page = out or folder_of(folders[0]) / PAGE
+    check_out_file(page, [folder_of(folder) / RESULTS for folder in folders], replace=True)
+    write_comparison_page(comparison, page)
+    document = comparison.document
     if as_json:
-        print(json.dumps(document | {"page": str(page)}, indent=2))
+        print_json(document | {"page": str(page)})
         return
     print_notes(document["notes"])
     print(f"From {document['start']} to {document['end']}\n")

@@ -34,10 +34,10 @@ def export(
     from coupling.studies.export.schedule import write_schedule
     from coupling.studies.export.summary import write_summary_case
     from coupling.studies.export.tables import write_tables
-    from coupling.studies.production import open_run, show_date, step_edges
+    from coupling.studies.production import folder_of, open_run, show_date, step_edges
 
     results = open_run(folder)
-    run = folder if folder.is_dir() else folder.parent
+    run = folder_of(folder)
     target = out or run / "export"
     if target.exists() and not target.is_dir():
         raise InputError(f"{target}: is a file; name a folder with --out")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from adapters.errors import InputError
+from coupling.cli.arguments import ReplaceFile, check_out_file
 from coupling.cli.terminal import printable
 
 
@@ -15,16 +15,13 @@ def init(
         Path | None,
         typer.Option("--out", metavar="FILE", help="Default: the deck's name as .yaml, here."),
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    force: ReplaceFile = False,
 ) -> None:
     """Write a commented scenario from what a deck already has."""
     from coupling.studies.init import scenario_from_deck
 
     out = out or Path(f"{deck.stem.lower()}.yaml")
-    if out.is_dir() or out.resolve() == deck.resolve():
-        raise InputError(f"--out: {out} is a folder or the deck itself; name a new file")
-    if out.exists() and not force:
-        raise InputError(f"--out: {out} exists; add --force to replace it")
+    check_out_file(out, [deck], force)
     draft = scenario_from_deck(deck, out)
     out.parent.mkdir(parents=True, exist_ok=True)
     out.write_text(draft.text, encoding="utf-8")

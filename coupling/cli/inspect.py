@@ -1,13 +1,13 @@
 """`wellcast inspect`: the wells' state in a summary or HDF5 file."""
 
-import json
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from adapters.errors import InputError
+from coupling.cli.arguments import AsJson, typed_date
+from coupling.cli.terminal import heading, print_json, print_notes, print_table
 
 if TYPE_CHECKING:
     from adapters.summary.snapshot import Snapshot
@@ -21,7 +21,7 @@ def inspect(
     date: Annotated[
         str | None, typer.Option("--date", help="The date to show. Default: the last step.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
+    as_json: AsJson = False,
     units: Annotated[
         str | None, typer.Option("--units", help="metric or field, for files that do not say.")
     ] = None,
@@ -43,23 +43,18 @@ def inspect(
     from adapters.summary.case import Case
     from adapters.summary.snapshot import take_snapshot
     from adapters.units import UNIT_SETS
-    from coupling.scenario.dates import parse_date
 
-    try:
-        when = None if date is None else parse_date(date)
-    except ValueError as error:
-        raise InputError(f"--date: {error}") from error
+    when = typed_date(date)
     if units is not None and units.lower() not in UNIT_SETS:
         raise InputError(f"--units: '{units}' is neither metric nor field")
     unit_set = UNIT_SETS[units.lower()] if units else None
     opened = Case(case, unit_set, _names(wells or ""), _keyword_wells(keyword_wells or []))
     snapshot = take_snapshot(opened, when)
     if as_json:
-        print(json.dumps(_document(snapshot), indent=2))
+        print_json(_document(snapshot))
     else:
         _print_table(snapshot)
-    for note in snapshot.notes:
-        print(f"note: {note}", file=sys.stderr)
+    print_notes(snapshot.notes)
 
 
 def _names(text: str) -> list[str]:
@@ -95,30 +90,17 @@ def _document(snapshot: "Snapshot") -> dict[str, object]:
 
 
 def _print_table(snapshot: "Snapshot") -> None:
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
     from adapters.summary.case import show_date
     from adapters.summary.wells import QUANTITIES
 
     kinds = {well.kind for well in snapshot.wells.values()}
     fields = _FIELDS + _GAS_FIELDS if "gas producer" in kinds else _FIELDS
-    table = Table("well", "kind", title=show_date(snapshot.date), box=None, pad_edge=False)
-    for field in fields:
-        unit = snapshot.units.label(QUANTITIES[field]) if snapshot.units else "?"
-        table.add_column(
-            f"{field.removesuffix('_rate')}\n{'' if unit == '1' else unit}", justify="right"
-        )
-    for name, well in snapshot.wells.items():
-        values = (getattr(well.state, field) for field in fields)
-        shown = "".join(letter if letter.isprintable() else "?" for letter in name)
-        table.add_row(Text(shown), well.kind, *(_number(value) for value in values))
-    # As wide as the numbers need: a narrow terminal must not cut their digits.
-    Console(width=10_000).print(table)
-
-
-def _number(value: float | None) -> str:
-    if value is None:
-        return "-"
-    return f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.5g}"
+    units = [snapshot.units.label(QUANTITIES[f]) if snapshot.units else "?" for f in fields]
+    print(f"{show_date(snapshot.date)}\n")
+    print_table(
+        ["well", "kind", *map(heading, fields, units)],
+        [
+            [name, well.kind, *(getattr(well.state, field) for field in fields)]
+            for name, well in snapshot.wells.items()
+        ],
+    )

@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from adapters.errors import InputError
-from coupling.cli.arguments import AsJson, Method, ScenarioFile, Solver, TimeLimit
+from coupling.cli.arguments import AsJson, Method, ScenarioFile, Solver, TimeLimit, typed_date
 
 
 def optimize(
@@ -21,13 +20,9 @@ def optimize(
     """Plan one day: each well's rate, choke, lift gas and route."""
     from coupling.cli.plans import show_plan
     from coupling.forecast.single_day import optimize_day
-    from coupling.scenario.dates import parse_date
     from coupling.scenario.load import load_scenario
 
-    try:
-        when = None if date is None else parse_date(date)
-    except ValueError as error:
-        raise InputError(f"--date: {error}") from error
+    when = typed_date(date)
     loaded = load_scenario(scenario)
     options = loaded.options.but(method=method, solver=solver, time_limit=time_limit)
     plan = optimize_day(loaded, options, when)

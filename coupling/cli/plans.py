@@ -1,8 +1,6 @@
 """A plan on the terminal."""
 
-import json
-
-from coupling.cli.terminal import print_notes, print_table, printable
+from coupling.cli.terminal import heading, print_json, print_notes, print_table, printable
 from coupling.network.plan import Plan
 from coupling.scenario.scenario import Scenario
 from coupling.studies.plan_document import WELL_QUANTITIES, plan_document
@@ -12,7 +10,7 @@ def show_plan(plan: Plan, scenario: Scenario, as_json: bool) -> None:
     document, units = plan_document(plan, scenario), scenario.units
     print_notes(plan.notes)
     if as_json:
-        print(json.dumps(document, indent=2))
+        print_json(document)
         return
     worth = document["objective_units"]
     print(
@@ -20,10 +18,7 @@ def show_plan(plan: Plan, scenario: Scenario, as_json: bool) -> None:
         f"({plan.status}, by {plan.method} in {plan.solve_seconds:.2f} s)\n"
     )
     wells = document["wells"]
-    headings = [
-        f"{key.removesuffix('_rate').replace('_', ' ')}\n{units.label(kind)}".removesuffix("1")
-        for key, kind in WELL_QUANTITIES.items()
-    ]
+    headings = [heading(key, units.label(kind)) for key, kind in WELL_QUANTITIES.items()]
     totals = [
         sum(well[key] for well in wells.values()) if key.endswith("_rate") else ""
         for key in WELL_QUANTITIES

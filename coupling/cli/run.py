@@ -45,7 +45,7 @@ def run(
         raise RunError("Interrupted. The finished steps are kept: go on with --resume.") from None
     print_notes(json.loads(results.attrs["notes"]))
     _print_summary(results)
-    print(f"\nResults: {out / 'results.nc'}\nReport:  {write_report(out)}")
+    print(f"\nResults: {out / 'results.nc'}\nReport:  {write_report(out, results)}")
 
 
 @contextmanager

@@ -1,8 +1,10 @@
 """Tables and notes for the terminal. Names from users' files are never read as markup."""
 
+import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import isfinite
+from typing import Any
 
 Cell = str | float | None
 
@@ -14,13 +16,22 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None
 
     rows = list(rows)
     table = Table(box=None, pad_edge=False)
-    for index, heading in enumerate(headings):
+    for index, title in enumerate(headings):
         is_text = any(isinstance(row[index], str) and row[index] for row in rows)
-        table.add_column(Text(heading), justify="left" if is_text else "right")
+        table.add_column(Text(title), justify="left" if is_text else "right")
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     # As wide as the numbers need: a narrow terminal must not cut their digits.
     Console(width=10_000).print(table)
+
+
+def heading(key: str, unit: str) -> str:
+    """Two lines for a column of a well's values. A ratio has no unit."""
+    return f"{key.removesuffix('_rate').replace('_', ' ')}\n{'' if unit == '1' else unit}"
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    print(json.dumps(document, indent=2))
 
 
 def printable(cell: Cell) -> str:

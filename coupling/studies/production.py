@@ -76,6 +76,11 @@ def open_run(path: Path) -> xr.Dataset:
     return results
 
 
+def folder_of(path: Path) -> Path:
+    """Users name a run by its folder or by its results.nc."""
+    return path if path.is_dir() else path.parent
+
+
 def is_ensemble(results: xr.Dataset) -> bool:
     return "realisation" in results.dims
 

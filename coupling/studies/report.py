@@ -22,10 +22,14 @@ MOST_RESTRAINTS = 12
 _TIMED = ("optimize", "reservoir")
 
 
-def write_report(folder: Path) -> Path:
-    """Write report.html for the run or ensemble in `folder`, finished or not."""
-    results = open_results(folder)
-    path = (folder if folder.is_dir() else folder.parent) / REPORT
+def write_report(folder: Path, results: xr.Dataset | None = None) -> Path:
+    """Write report.html for the run or ensemble in `folder`, finished or not.
+
+    A caller that holds the folder's `results` already saves reading them again.
+    """
+    if results is None:
+        results = open_results(folder)
+    path = production.folder_of(folder) / REPORT
     if production.is_ensemble(results):
         return write_ensemble_page(results, path)
     edges, days = step_edges(results), results["step_days"].values

@@ -103,5 +103,5 @@ def test_the_table_keeps_names_as_text_and_numbers_whole(tmp_path):
     vectors = producer("[/red]", WGPR=12345678) | producer("G1", WOPR=0)
     lines = run(write_case(tmp_path / "A", [1], vectors)).stdout.splitlines()
     cells = {line.split()[0]: line.split() for line in lines if line.strip()}
-    assert cells["[/red]"][1:8] == ["producer", "100", "25", "12345678", "150", "200", "2"]
+    assert cells["[/red]"][1:8] == ["producer", "100", "25", "12,345,678", "150", "200", "2"]
     assert cells["G1"][-3:] == ["160", "0", "0.003125"]

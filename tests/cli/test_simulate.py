@@ -79,7 +79,7 @@ def test_a_plan_is_given_back_and_can_be_changed(run, tmp_path):
     ("options", "message"),
     [
         ("--choke A", "write it as WELL=VALUE"),
-        ("--choke AA=1", "no such well; try A"),
+        ("--choke AA=1", "no such well; did you mean 'A'"),
         ("--choke A=40", "from 0 to 1"),
         ("--choke A=1 --choke A=0", "given twice"),
         ("--choke C=0.5", "has no choke"),

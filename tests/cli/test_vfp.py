@@ -102,7 +102,7 @@ def test_nothing_is_overwritten_unasked_and_the_scenario_never(tmp_path, scenari
     with pytest.raises(InputError, match="add --force"):
         run(scenario, "--out", out)
     assert out.read_text() == "mine"
-    with pytest.raises(InputError, match="the scenario's own files"):
+    with pytest.raises(InputError, match="the command's own inputs"):
         run(scenario, "--out", scenario, "--force")
     with pytest.raises(InputError, match="is a folder"):
         run(scenario, "--out", tmp_path, "--force")

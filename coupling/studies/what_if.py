@@ -1,0 +1,54 @@
+"""What the network gives at chosen settings. Limits are reported, not enforced."""
+
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from adapters.errors import RunError
+from coupling.forecast.single_day import first_day
+from coupling.network.audit import audit
+from coupling.network.day import Day, Facilities
+from coupling.network.plan import Plan, describe
+from coupling.network.simulate import simulate
+from coupling.scenario.scenario import Scenario
+from coupling.studies.controls import Controls, Settings, read_controls
+
+
+def simulate_day(scenario: Scenario, settings: Settings) -> Plan:
+    network, inflows, notes = first_day(scenario)
+    controls = read_controls(network.wells, settings, scenario.units)
+    day = Day(Facilities(network), inflows)
+    plan = _simulated(day, controls, as_planned=not settings.has_changes)
+    return replace(plan, notes=(*notes, *plan.notes))
+
+
+def _simulated(day: Day, controls: list[Controls], as_planned: bool) -> Plan:
+    started = perf_counter()
+    place = {node.name: index for index, node in enumerate(day.network.nodes)}
+    node = np.array([place[control.route] for control in controls], dtype=np.int64)
+    choke, lift, planned = np.array([(c.choke, c.lift, c.planned) for c in controls]).T
+    simulation = simulate(day, node, choke, lift, planned)
+    if not simulation.converged:
+        raise RunError("The network reached no steady pressure balance at these settings.")
+    plan, rate = describe(day, simulation.operation), simulation.operation.rate
+    notes = [f"{finding}." for finding in audit(day, simulation.operation)]
+    names = np.array([control.well.name for control in controls])
+    if (dead := (choke > 0) & (rate == 0)).any():
+        notes.append(f"Open, but not flowing: {', '.join(names[dead])}.")
+    if as_planned and (moved := (planned > 0) & (np.abs(rate - planned) > 0.01 * planned)).any():
+        notes.append(
+            f"Over 1% from the plan's rate: {', '.join(names[moved])}. Either the plan is for "
+            "other conditions, or a fixed choke does not hold that rate steadily."
+        )
+    return replace(
+        plan,
+        wells={
+            name: replace(well, choke=float(opening)) if well.route else well
+            for (name, well), opening in zip(plan.wells.items(), choke, strict=True)
+        },
+        status="simulated",
+        method="simulate",
+        solve_seconds=perf_counter() - started,
+        notes=(*notes, *plan.notes),
+    )
