@@ -41,8 +41,8 @@ def open_results(path: str | Path) -> xr.Dataset:
     except (OSError, ValueError, TypeError, IndexError, KeyError) as error:
         raise InputError(f"{file}: is damaged or is not a NetCDF file") from error
     found = results.attrs.get("format_version")
-    if found is None:
-        raise InputError(f"{file}: is not a Wellcast result: it has no format_version")
+    if not isinstance(found, int | np.integer):
+        raise InputError(f"{file}: is not a Wellcast result: it has no format_version of ours")
     if found > FORMAT_VERSION:
         raise InputError(
             f"{file}: has format version {found}, and this Wellcast reads up to {FORMAT_VERSION}: "

@@ -193,7 +193,7 @@ def test_an_unknown_solver_is_bad_input(capfd):
 def test_a_missing_solver_says_how_to_get_it(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "cbcbox", None)
     monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(InputError, match=r"wellcast\[cbc\]"):
+    with pytest.raises(InputError, match=r'pip install "\.\[cbc\]"'):
         Smilp(Options("smilp", "cbc"))
     with pytest.raises(InputError, match="'glpk' is not installed"):
         Smilp(Options("smilp", "glpk"))

@@ -107,7 +107,7 @@ def _cbc_path() -> str:
         if path := shutil.which("cbc"):
             return path
         raise InputError(
-            "Solver 'cbc' is not installed. Install it with `pip install 'wellcast[cbc]'`, "
-            "or put a cbc program on PATH."
+            "Solver 'cbc' is not installed. Install it with `pip install \".[cbc]\"` in a clone of "
+            "Wellcast, or put a cbc program on PATH."
         ) from None
     return cbc_bin_path()
