@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from datetime import timedelta
 from pathlib import Path
 
 from adapters.deck.dates import show_date
@@ -56,7 +55,7 @@ class ExternalSimulator:
         if checkpoint:
             self.saved(checkpoint)
 
-    def run(self, leg: Leg) -> Row:
+    def run(self, leg: Leg) -> list[Row]:
         case = self._folder / f"{self._stem}_{leg.last:04d}"
         first = self._restart[1] if self._restart else 0
         dates = [block.date for block in self._timeline.blocks[: leg.last + 1]]
@@ -70,7 +69,7 @@ class ExternalSimulator:
             raise self._failure(case, leg, f"was stopped at its time-out of {self._timeout:g} s")
         if status:
             raise self._failure(case, leg, describe_exit(status))
-        row = self._last_row(case, leg)
+        rows = self._rows(case, leg)
         if midnight:
             if not case.with_suffix(".UNRST").is_file():
                 raise self._failure(case, leg, f"wrote no restart file {case.name}.UNRST")
@@ -78,7 +77,7 @@ class ExternalSimulator:
             self._restart = case.name, midnight
         self._untidy.append(case.name)
         self._reached = leg.last
-        return row
+        return rows
 
     def restart_case(self) -> str | None:
         return self._restart[0] if self._restart and self._restart[1] == self._reached else None
@@ -90,33 +89,30 @@ class ExternalSimulator:
     def close(self) -> None:
         """Nothing runs between steps."""
 
-    def _last_row(self, case: Path, leg: Leg) -> Row:
+    def _rows(self, case: Path, leg: Leg) -> list[Row]:
         """Launchers often end with status 0 whatever happened, so the output is checked."""
         try:
-            row = self._read_hdf5(case) if self._output == "hdf5" else self._read_summary(case)
+            rows = self._read_hdf5(case) if self._output == "hdf5" else self._read_summary(case)
         except InputError as error:
             raise self._failure(case, leg, f"left output that cannot be read ({error})") from None
-        if row is None:
+        if not rows:
             raise self._failure(case, leg, f"wrote no {self._output} output for {case.name}")
-        start, end = self._timeline.blocks[0].date, self._timeline.blocks[leg.last].date
-        if row.days < (end - start) / timedelta(days=1) * (1 - 1e-6):  # single precision
-            raise self._failure(case, leg, f"got no further than {show_date(row.date)}")
-        return row
+        if rows[-1].days < self._timeline.days(leg.last) * (1 - 1e-6):  # single precision
+            raise self._failure(case, leg, f"got no further than {show_date(rows[-1].date)}")
+        return rows
 
-    def _read_summary(self, case: Path) -> Row | None:
-        rows = SummaryTail(case, self._timeline.coupled.deck.units).read()
-        return rows[-1] if rows else None
+    def _read_summary(self, case: Path) -> list[Row]:
+        return SummaryTail(case, self._timeline.coupled.deck.units).read()
 
-    def _read_hdf5(self, case: Path) -> Row | None:
+    def _read_hdf5(self, case: Path) -> list[Row]:
         from adapters.summary.hdf5 import read_hdf5  # h5py is slow to import
 
         files = {file.suffix.upper(): file for file in self._folder.glob(f"{case.name}.*")}
         if ".H5" not in files:
-            return None
+            return []
         units = self._timeline.coupled.deck.units
         steps = read_hdf5(files[".H5"], files.get(".SMSPEC"), units, (), {})
-        last = range(len(steps.days))[-1:]
-        return next((Row(steps.header, values) for values in steps.values(last)), None)
+        return [Row(steps.header, values) for values in steps.values(range(len(steps.days)))]
 
     def _failure(self, case: Path, leg: Leg, what: str) -> RunError:
         log, report = case.with_suffix(".log"), case.with_suffix(".PRT")

@@ -11,6 +11,7 @@ from adapters.deck.coupled import couple
 from adapters.external.command import find_program
 from adapters.external.restartable import make_restartable
 from adapters.external.simulator import ExternalSimulator
+from adapters.flow.depths import outline_with_grid_depths
 from adapters.protocol import Outline, Phase, Reservoir, Targets
 from adapters.stepping.reservoir import open_reservoir
 from adapters.stepping.timeline import Timeline
@@ -25,9 +26,9 @@ class ExternalSource:
     restart: Path | None = None  # a restart file, or its case, to take the first state from
 
     def outline(self, wells: Mapping[str, Phase], start: datetime | None) -> Outline:
-        outline = couple(self.deck, wells, start, self.restart).outline
+        coupled = couple(self.deck, wells, start, self.restart)
         find_program(self.command)
-        return outline
+        return outline_with_grid_depths(coupled)
 
     def open(
         self,

@@ -70,7 +70,7 @@ class FlowSimulator:
         self._summary = SummaryTail(self._folder / self._case, self._timeline.coupled.deck.units)
         self._horizon = self._timeline.report_step(self._last_step_from(step))
 
-    def run(self, leg: Leg) -> Row:
+    def run(self, leg: Leg) -> list[Row]:
         if leg.first >= self._horizon:
             self._relay(leg.first)
         self._journal.add(leg)
@@ -106,7 +106,7 @@ class FlowSimulator:
             self._journal.add(leg)
             self._run(leg)
 
-    def _run(self, leg: Leg) -> Row:
+    def _run(self, leg: Leg) -> list[Row]:
         process = self._process or self._start()
         if not process.run(leg.controls, leg.last):
             date = show_date(self._timeline.blocks[leg.first].date)
@@ -115,7 +115,7 @@ class FlowSimulator:
         rows = self._summary.read()
         if not rows:
             raise RunError(failure("Flow wrote no summary", errors_in(self._log), self._log))
-        return rows[-1]
+        return rows
 
     def _last_step_from(self, step: int) -> int:
         last = (step // HORIZON + 1) * HORIZON

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from adapters.deck.coupled import CoupledDeck, couple
+from adapters.flow.depths import outline_with_grid_depths
 from adapters.flow.phases import with_three_phases
 from adapters.flow.process import require_flow
 from adapters.flow.simulator import FlowSimulator, checkpoint_steps
@@ -22,7 +23,7 @@ class FlowSource:
     arguments: tuple[str, ...] = ()  # Flow's own options, such as --threads-per-process=4
 
     def outline(self, wells: Mapping[str, Phase], start: datetime | None) -> Outline:
-        return self._couple(wells, start).outline
+        return outline_with_grid_depths(self._couple(wells, start))
 
     def open(
         self,

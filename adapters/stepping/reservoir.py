@@ -16,6 +16,7 @@ from adapters.protocol import ReservoirState, Targets, WellState
 from adapters.stepping.checkpoints import Checkpoint, Checkpoints
 from adapters.stepping.states import agree, disconnected, flows, remember
 from adapters.stepping.timeline import Leg, Timeline
+from adapters.stepping.totals import Volumes, add_production, time_steps, with_precise_totals
 from adapters.summary.row import Row
 from adapters.summary.wells import well_states
 
@@ -27,8 +28,8 @@ class Simulator(Protocol):
     def begin(self, checkpoint: Checkpoint | None) -> None:
         """Stand at the checkpoint, or at the deck's own beginning."""
 
-    def run(self, leg: Leg) -> Row:
-        """The summary at the leg's end."""
+    def run(self, leg: Leg) -> list[Row]:
+        """The summary up to the leg's end, from no later than its beginning."""
 
     def restart_case(self) -> str | None:
         """The case whose restart file holds the end of the last leg, if there is one."""
@@ -73,6 +74,7 @@ class SteppedReservoir:
         self._checkpoints = Checkpoints(folder)
         self._step = 0
         self._wells: dict[str, WellState] = {}
+        self._produced: dict[str, Volumes] = {}  # since the last coupling date
         self._notes: tuple[str, ...] = ()
         self._digest = ""
         self._closed = False
@@ -127,20 +129,21 @@ class SteppedReservoir:
                 self._checkpoints.discard(step)
         self._simulator.begin(checkpoint)
         if checkpoint is None and (history := self._timeline.history()):
-            states = self._run(history)
+            states = self._run(history, {})
             self._wells = {w: states[w] for w in self._timeline.connected(0) if w in states}
         self._probe(last_targets)
 
     def _advance(self, targets: Targets) -> None:
         leg = self._timeline.leg(self._step, targets)
-        states = self._run(leg)
+        states = self._run(leg, targets)
         self._digest = self._next_digest(self._digest, self._step, targets)
         self._step += 1
         notes = []
         for name, last in self._wells.items():
             phase, target = self._phases[name], targets.get(name)
             floor = inf if target is None or is_closed(target, phase) else target.min_bhp
-            self._wells[name] = remember(states[name], last, phase, floor)
+            state = with_precise_totals(states[name], last, self._produced.get(name, {}))
+            self._wells[name] = remember(state, last, phase, floor)
             if name not in self._timeline.connected(self._step):
                 self._wells[name] = disconnected(self._wells[name], phase)
                 if name in self._timeline.connected(self._step - 1):
@@ -151,10 +154,11 @@ class SteppedReservoir:
         self._probe(targets)
 
     def _probe(self, last_targets: Targets) -> None:
+        self._produced = {}
         leg = self._timeline.probe(self._step, last_targets)
         if leg is None:
             return
-        states = self._run(leg)
+        states = self._run(leg, last_targets)
         for name in self._timeline.newcomers(self._step):
             last = self._wells.get(name)
             # A well that flows as the history ends has an operating point, which tells more.
@@ -163,9 +167,16 @@ class SteppedReservoir:
             else:
                 self._wells[name] = states[name]
 
-    def _run(self, leg: Leg) -> dict[str, WellState]:
+    def _run(self, leg: Leg, targets: Targets) -> dict[str, WellState]:
         short = self._timeline.coupled.short_names
-        row = self._simulator.run(leg)
+        rows = self._simulator.run(leg)
+        steps = time_steps(rows, self._timeline.days(leg.first), self._timeline.days(leg.last))
+        for well in self._wells:
+            uptime = targets[well].uptime if well in targets else 0.0
+            add_production(
+                self._produced.setdefault(well, {}), steps, short.get(well, well), uptime
+            )
+        row = rows[-1]
         states = well_states(row, {short.get(w, w): phase for w, phase in self._phases.items()})
         found = {w: states[short.get(w, w)] for w in self._phases if short.get(w, w) in states}
         if leg.controls and (missing := self._timeline.connected(self._step) - found.keys()):

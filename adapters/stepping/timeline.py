@@ -79,6 +79,10 @@ class Timeline:
     def report_step(self, step: int) -> int:
         return self._report_steps[self._seconds[step]]
 
+    def days(self, report_step: int) -> float:
+        """Since the deck's START, as the summary's TIME counts them."""
+        return (self.blocks[report_step].date - self.blocks[0].date) / timedelta(days=1)
+
     def connected(self, step: int) -> frozenset[str]:
         return self._connected[step]
 

@@ -1,0 +1,48 @@
+"""Wells' totals in double precision.
+
+Summary files hold seven digits, so late in a field's life the difference of two totals is a poor
+measure of one day. The rates of the simulator's time steps are summed instead.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from adapters.protocol import WellState
+from adapters.summary.row import Row
+from adapters.summary.wells import QUANTITIES
+
+_RATES = {"oil_total": "WOPR", "water_total": "WWPR", "gas_total": "WGPR"}
+# The total that a sum starts from and the one that it is held against are both rounded.
+_ROUND_OFF = 2 * float(np.finfo(np.float32).eps)
+
+Volumes = dict[str, float]  # metric, by the name of the total
+
+
+def time_steps(rows: Sequence[Row], start: float, end: float) -> list[tuple[Row, float]]:
+    """The rows from day `start` to day `end`, which is the last row's, each with its days."""
+    within = [row for row in rows[:-1] if start < row.days < end]
+    edges = [start, *(row.days for row in within), end]
+    return list(zip([*within, rows[-1]], np.diff(edges).tolist(), strict=True))
+
+
+def add_production(
+    volumes: Volumes, steps: Sequence[tuple[Row, float]], well: str, uptime: float
+) -> None:
+    units = steps[-1][0].header.known_units()
+    for total, rate in _RATES.items():
+        volume = sum((row.value(rate, well) or 0.0) * days for row, days in steps) * uptime
+        volumes[total] = volumes.get(total, 0.0) + units.to_metric(volume, QUANTITIES[total])
+
+
+def with_precise_totals(state: WellState, last: WellState, volumes: Volumes) -> WellState:
+    """A sum counts only where the simulator's total bears it out: it may not report every step."""
+    precise = {}
+    for total, volume in volumes.items():
+        before, reported = getattr(last, total), getattr(state, total)
+        if None not in (before, reported) and (
+            abs(before + volume - reported) <= _ROUND_OFF * reported
+        ):
+            precise[total] = before + volume
+    return replace(state, **precise)
