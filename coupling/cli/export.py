@@ -34,7 +34,8 @@ def export(
     from coupling.studies.export.schedule import write_schedule
     from coupling.studies.export.summary import write_summary_case
     from coupling.studies.export.tables import write_tables
-    from coupling.studies.production import folder_of, open_run, show_date, step_edges
+    from coupling.studies.production import show_date, step_edges
+    from coupling.studies.stored import folder_of, open_run
 
     results = open_run(folder)
     run = folder_of(folder)

@@ -76,7 +76,8 @@ def _progress_bar(name: str) -> Iterator[Callable[[int, int, datetime], None]]:
 
 
 def _print_summary(results: "xr.Dataset") -> None:
-    from coupling.studies.totals import binding_limits, field_totals
+    from coupling.studies.bottlenecks import limit_row, restraints
+    from coupling.studies.production import field_totals
 
     days = float(results["step_days"].sum())
     print(f"{printable(results.attrs['name'])}: {days:g} days in {results.sizes['time']} steps\n")
@@ -87,7 +88,7 @@ def _print_summary(results: "xr.Dataset") -> None:
             for name, (total, unit) in field_totals(results).items()
         ],
     )
-    limits = binding_limits(results)[:MOST_LIMITS_SHOWN]
+    limits = [limit_row(found, results) for found in restraints(results)[:MOST_LIMITS_SHOWN]]
     print()
     if not limits:
         print("No limit held production back: the wells gave all that the network could lift.")
@@ -95,7 +96,12 @@ def _print_summary(results: "xr.Dataset") -> None:
     print_table(
         ["limited by", "% of the time", "from", "to", "one more is worth", ""],
         [
-            [use.name, round(100 * use.share), use.first, use.last, use.mean_price, use.price_units]
-            for use in limits
+            [
+                row["name"],
+                round(100 * row["share"]),
+                *(row[key] for key in ("first", "last", "price")),
+                f"{results['objective'].units} per {row['unit']}",
+            ]
+            for row in limits
         ],
     )

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,6 +14,7 @@ from coupling.studies.production import (
     VOLUMES,
     discounted_days,
     main_phase,
+    show_date,
     step_edges,
     stored_prices,
 )
@@ -108,6 +110,27 @@ def discounted_worth(restraint: Restraint, results: xr.Dataset) -> float:
         return gain
     phase, units = main_phase(results), UNIT_SETS[results.attrs["unit_set"]]
     return units.to_metric(gain, VOLUMES[phase]) * (getattr(prices, f"{phase}_price") or np.nan)
+
+
+def limit_row(restraint: Restraint, results: xr.Dataset) -> dict[str, Any]:
+    """Its figures over the whole run, for a table. None stands where there is no price."""
+    edges, days = step_edges(results), results["step_days"].values
+    steps = np.flatnonzero(restraint.binds)
+    priced = steps[np.isfinite(restraint.price[steps])]
+    gain, worth = restraint.total_gain(days), discounted_worth(restraint, results)
+    bounds = restraint.bound[steps]
+    return {
+        "name": restraint.name,
+        "title": restraint.title,
+        "unit": restraint.unit,
+        "bounds": sorted({bounds.min(), bounds.max()}) if np.isfinite(bounds).all() else [],
+        "share": days[steps].sum() / days.sum(),
+        "first": show_date(edges[steps[0]]),
+        "last": show_date(edges[steps[-1] + 1]),
+        "price": np.average(restraint.price[priced], weights=days[priced]) if priced.size else None,
+        "gain": gain if np.isfinite(gain) else None,
+        "worth": worth if np.isfinite(worth) else None,
+    }
 
 
 def _title(owner: str, kind: str, is_shared: bool) -> str:

@@ -16,6 +16,7 @@ from coupling.studies import production
 from coupling.studies.bottlenecks import restraints
 from coupling.studies.pages.render import dates, packed, write_page
 from coupling.studies.production import PRICE_KINDS, VOLUMES, Production, show_date, step_edges
+from coupling.studies.stored import open_run
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,7 @@ def _open_all(folders: Sequence[Path]) -> list[xr.Dataset]:
     runs, problems = [], list[str]()
     for folder in folders:
         try:
-            runs.append(production.open_run(folder))
+            runs.append(open_run(folder))
         except InputError as error:
             problems += error.problems
     if problems:

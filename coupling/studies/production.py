@@ -4,15 +4,12 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import log1p
-from pathlib import Path
 from typing import Self
 
 import numpy as np
 import xarray as xr
 
-from adapters.errors import InputError
 from adapters.units import Quantity, UnitSet
-from coupling.forecast.store import open_results
 from coupling.forecast.variables import metric
 from coupling.network.model import Array
 from coupling.scenario import quantities
@@ -67,22 +64,13 @@ class Production:
         return np.append(0.0, (daily * days).cumsum())
 
 
-def open_run(path: Path) -> xr.Dataset:
-    """One forecast's results, and not an ensemble's."""
-    results = open_results(path)
-    if is_ensemble(results):
-        example = Path(str(results["member_folder"].values.flat[0]))
-        raise InputError(f"{path}: holds an ensemble. Name one of its members, such as {example}")
-    return results
-
-
-def folder_of(path: Path) -> Path:
-    """Users name a run by its folder or by its results.nc."""
-    return path if path.is_dir() else path.parent
-
-
-def is_ensemble(results: xr.Dataset) -> bool:
-    return "realisation" in results.dims
+def field_totals(results: xr.Dataset) -> dict[str, tuple[float, str]]:
+    """Oil, water, gas and lift gas over the forecast, without any history, each with its unit."""
+    totals = {}
+    for name in VOLUMES:
+        rate = results[f"{name}_rate"]
+        totals[name] = (float((rate * results["step_days"]).sum()), rate.units.removesuffix("/d"))
+    return totals
 
 
 def step_edges(results: xr.Dataset) -> np.ndarray:

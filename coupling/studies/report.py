@@ -9,14 +9,18 @@ import xarray as xr
 
 from adapters.units import UNIT_SETS
 from coupling.forecast.folder import REPORT
-from coupling.forecast.store import open_results
 from coupling.studies import production
-from coupling.studies.bottlenecks import EASING, Restraint, discounted_worth, gain_unit, restraints
+from coupling.studies.bottlenecks import (
+    EASING,
+    gain_unit,
+    limit_row,
+    restraints,
+)
 from coupling.studies.ensemble.page import write_ensemble_page
 from coupling.studies.pages.render import write_page
 from coupling.studies.production import Production, show_date, step_edges
 from coupling.studies.report_charts import chart_data
-from coupling.studies.totals import field_totals
+from coupling.studies.stored import folder_of, is_ensemble, open_run_or_ensemble
 
 MOST_RESTRAINTS = 12
 _TIMED = ("optimize", "reservoir")
@@ -28,9 +32,9 @@ def write_report(folder: Path, results: xr.Dataset | None = None) -> Path:
     A caller that holds the folder's `results` already saves reading them again.
     """
     if results is None:
-        results = open_results(folder)
-    path = production.folder_of(folder) / REPORT
-    if production.is_ensemble(results):
+        results = open_run_or_ensemble(folder)
+    path = folder_of(folder) / REPORT
+    if is_ensemble(results):
         return write_ensemble_page(results, path)
     edges, days = step_edges(results), results["step_days"].values
     found = restraints(results)
@@ -46,9 +50,9 @@ def write_report(folder: Path, results: xr.Dataset | None = None) -> Path:
         end=show_date(edges[-1]),
         days=days.sum(),
         phase=production.main_phase(results),
-        totals=field_totals(results),
+        totals=production.field_totals(results),
         cash=_cash(results),
-        limits=[_limit_row(restraint, results) for restraint in shown],
+        limits=[limit_row(restraint, results) for restraint in shown],
         limits_left_out=len(found) - len(shown),
         unlimited_share=days[~limited].sum() / days.sum(),
         easing=EASING,
@@ -71,26 +75,6 @@ def _cash(results: xr.Dataset) -> dict[str, Any] | None:
         "total": field.cumulative_cash(prices, field.edges[0])[-1],
         "rate": prices.discount_rate,
         "prices": production.describe_prices(prices, UNIT_SETS[results.attrs["unit_set"]]),
-    }
-
-
-def _limit_row(restraint: Restraint, results: xr.Dataset) -> dict[str, Any]:
-    edges, days = step_edges(results), results["step_days"].values
-    steps = np.flatnonzero(restraint.binds)
-    priced = steps[np.isfinite(restraint.price[steps])]
-    gain, worth = restraint.total_gain(days), discounted_worth(restraint, results)
-    bounds = restraint.bound[steps]
-    return {
-        "name": restraint.name,
-        "title": restraint.title,
-        "unit": restraint.unit,
-        "bounds": sorted({bounds.min(), bounds.max()}) if np.isfinite(bounds).all() else [],
-        "share": days[steps].sum() / days.sum(),
-        "first": show_date(edges[steps[0]]),
-        "last": show_date(edges[steps[-1] + 1]),
-        "price": np.average(restraint.price[priced], weights=days[priced]) if priced.size else None,
-        "gain": gain if np.isfinite(gain) else None,
-        "worth": worth if np.isfinite(worth) else None,
     }
 
 
