@@ -3,6 +3,7 @@
 import codecs
 import re
 import stat
+from collections.abc import Iterable
 from pathlib import Path
 
 from adapters.errors import InputError
@@ -37,6 +38,23 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: is a binary file, not text; save or export it as plain text")
     # Files that were joined end to end keep a byte-order mark at each seam.
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def code_page_doubt(path: Path, names: Iterable[str]) -> str | None:
+    """A warning, if some of `names` from this file rest on a guess at its code page.
+
+    Only names matter: a misread comment is harmless, and a misread unit is refused.
+    """
+    doubtful = [name for name in names if not name.isascii()]
+    if not doubtful or not path.is_file():  # a pipe cannot be read twice
+        return None
+    data = _read_bytes(path)
+    if _wide_encoding(data) or _is_utf8(data):
+        return None
+    return (
+        f"{path.name} does not say its encoding, and is read as Windows-1252 (Western European). "
+        f"If the name '{doubtful[0]}' looks wrong, save the file as UTF-8."
+    )
 
 
 def find_file(name: str, relative_to: Path) -> Path:
@@ -94,11 +112,18 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_narrow(data: bytes) -> str:
+def _is_utf8(data: bytes) -> bool:
     try:
-        return data.decode("utf-8")
+        data.decode("utf-8")
     except UnicodeDecodeError:
-        data = data.removeprefix(codecs.BOM_UTF8)
+        return False
+    return True
+
+
+def _decode_narrow(data: bytes) -> str:
+    if _is_utf8(data):
+        return data.decode("utf-8")
+    data = data.removeprefix(codecs.BOM_UTF8)
     try:
         return data.decode("cp1252")
     except UnicodeDecodeError:  # five bytes have no meaning in that code page

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from adapters.errors import InputError
+from adapters.text import code_page_doubt
 from adapters.units import METRIC, UNIT_SETS, UnitSet
 from coupling.scenario.pasted import narrow
 from coupling.scenario.paths import locate
@@ -43,10 +44,12 @@ class Merged:
     tree: Map
     units: UnitSet
     file_units: Mapping[Path | None, UnitSet]
+    doubts: tuple[str, ...]  # about the files' encodings
 
 
 def read_layers(path: Path, overrides: Mapping[str, Any] | None, problems: Problems) -> Merged:
     layers = _extends_chain(path, problems)[::-1]
+    doubts = tuple(filter(None, map(_code_page_doubt, layers)))
     for base in layers[:-1]:
         base.pop("name", None)  # or two scenarios would look alike in a comparison
     if overrides:
@@ -60,7 +63,7 @@ def read_layers(path: Path, overrides: Mapping[str, Any] | None, problems: Probl
     tree = Map({k: v for k, v in tree.items() if k != "extends"}, tree.place)
     if "manifolds" in tree:
         tree["manifolds"] = _manifolds_by_name(tree["manifolds"], problems)
-    return Merged(tree, units, file_units)
+    return Merged(tree, units, file_units, doubts)
 
 
 def with_well_defaults(tree: Map) -> Map:
@@ -94,6 +97,14 @@ def _extends_chain(path: Path, problems: Problems) -> list[Map]:
         paths.append(base)
         chain.append(read_yaml(base, problems))
     return chain
+
+
+def _code_page_doubt(layer: Map) -> str | None:
+    names: list[str] = [title] if isinstance(title := layer.get("name"), Scalar) else []
+    for section in _NAMED:
+        if isinstance(entries := layer.get(section), Map | Items):
+            names += [name for name in entries if isinstance(name, str)]
+    return code_page_doubt(layer.place.file, names) if layer.place.file else None
 
 
 def _unit_sets(layers: list[Map], problems: Problems) -> tuple[UnitSet, dict[Path | None, UnitSet]]:

@@ -33,6 +33,8 @@ def load_scenario(path: str | Path, overrides: Mapping[str, Any] | None = None) 
     reading = Reading(problems, merged.units, merged.file_units)
     keys = ScenarioKeys.read(with_well_defaults(merged.tree), reading)
     context = Context(keys, reading, path.absolute().parent)
+    for doubt in merged.doubts:
+        context.notes.add(doubt)
     if keys.lacks("units"):
         context.notes.add("Bare numbers are taken as metric (units).")
     network, inflows = build_network(context)

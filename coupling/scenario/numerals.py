@@ -37,7 +37,7 @@ def split_number(text: str, decimal: DecimalMark | None = None) -> tuple[float, 
     else:
         raise ValueError(f"'{shorten(text)}' is not a number")
     if not abs(value) < 1e30:
-        raise ValueError(f"'{shorten(text)}' is not a finite number")
+        raise ValueError(f"'{shorten(text)}' is too large; for no limit, write null")
     return value, rest.strip()
 
 

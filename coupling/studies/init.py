@@ -13,6 +13,7 @@ from typing import Any
 from adapters.deck.controls import Settings, Table
 from adapters.deck.dates import show_date
 from adapters.deck.facilities import Facilities, Period, Producer, read_facilities
+from adapters.text import code_page_doubt
 from coupling.studies.init_layout import FIELD, lay_out
 
 # Metric stand-ins that let a draft load. Each one is marked, and listed to be filled in.
@@ -35,6 +36,8 @@ def scenario_from_deck(deck: Path, out: Path) -> Draft:
     """`out` is where the caller will save the text: its paths start at that file's folder."""
     writer = _Writer(read_facilities(deck), deck, out.absolute().parent)
     body = list(writer.lines())
+    if doubt := code_page_doubt(deck, [*writer.facilities.producers, *writer.layout.manifolds]):
+        writer.to_fill_in.append(doubt)
     left, to_fill_in = tuple(dict.fromkeys(writer.not_carried_over)), tuple(writer.to_fill_in)
     head = [f"# Written by `wellcast init` from {_one_line(deck.name)}."]
     for title, items in ((f"Marked {_MARK}", to_fill_in), ("Not carried over", left)):

@@ -248,3 +248,30 @@ def test_importing_and_loading_stay_light(base):
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=True)
     assert done.stdout.split() == []
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "read_as", "doubted"),
+    [
+        ("Куст", "cp1251", "Êóñò", True),
+        ("Brønn", "cp1252", "Brønn", True),
+        ("Куст", "utf-8", "Куст", False),
+        ("Куст", "utf-16", "Куст", False),
+        ("P1", "cp1251", "P1", False),
+    ],
+)
+def test_a_name_from_a_guessed_code_page_is_noted(write, base, name, encoding, read_as, doubted):
+    text = "# 80 °C\n" + base.read_text().replace("P1", name)
+    write("saved.yaml", text.encode(encoding))
+    scenario = load_scenario(write("case.yaml", "extends: saved.yaml"))
+    assert scenario.network.wells[0].name == read_as
+    doubts = [note for note in scenario.notes if "Windows-1252" in note]
+    assert len(doubts) == doubted
+    assert all("saved.yaml" in note and f"'{read_as}'" in note for note in doubts)
+
+
+def test_a_well_lost_in_a_curve_files_code_page_names_the_cause(write, problems):
+    write("tests.csv", "well,thp,oil\nКуст,20,900\nКуст,40,700\n".encode("cp1251"))  # noqa: RUF001
+    (problem,) = problems("wells: {Куст: {to: M1, curve: tests.csv}}")
+    assert "no rows for well 'Куст'" in problem
+    assert "save the file as UTF-8" in problem

@@ -57,7 +57,7 @@ def test_typed_numbers(text, kind, metric):
         ("1,50,0", q.LENGTH, "check its points and commas"),
         (".nan", q.LENGTH, "not a number"),
         (".inf", q.GAS_RATE, "for no limit, write null"),
-        ("1e999", q.LENGTH, "not a finite number"),
+        ("1e999", q.LENGTH, "too large"),
         ("2 MSm3/d", q.GAS_RATE, "write ksm3 or MMsm3"),
         ("500 stb/d", q.GAS_RATE, "not a unit of gas rate: use sm3/d or Mscf/d"),
         ("2 stb/Mscf", q.GAS_LIQUID_RATIO, "not a unit of gas per liquid"),

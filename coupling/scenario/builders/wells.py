@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import fields, replace
 
 from adapters.protocol import Phase
+from adapters.text import code_page_doubt
 from coupling.hydraulics.conduits import Pipe, TableConduit
 from coupling.hydraulics.fluid import Fluid
 from coupling.network.model import Inflow, Well, WellCurve
@@ -158,7 +159,8 @@ def _read_curve(name: str, keys: CurveKeys, phase: Phase, context: Context) -> M
     wanted = str(keys.well or name) if file.wells else None
     if wanted is not None and wanted not in file.wells:
         message = f"{path.name} has no rows for well '{wanted}'{suggest(wanted, file.wells)}"
-        context.problems.add(keys.at("well"), message)
+        doubt = code_page_doubt(path, file.wells)
+        context.problems.add(keys.at("well"), f"{message}\n    {doubt}" if doubt else message)
         return None
     if keys.well and not file.wells:
         context.problems.add(keys.at("well"), f"{path.name} has no 'well' column")
