@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from difflib import get_close_matches
 from pathlib import Path
 
 from adapters.deck.dates import show_date, whole_second
@@ -15,6 +14,7 @@ from adapters.deck.short_names import rename_in_schedule, short_names
 from adapters.deck.takeover import list_names, take_over
 from adapters.errors import InputError
 from adapters.protocol import Outline, Phase
+from adapters.spelling import closest
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,7 @@ class CoupledDeck:
     blocks: Sequence[Block]  # the schedule that is simulated, with short names
     all_wells: Sequence[str]
     short_names: Mapping[str, str]
-    connected: Mapping[
-        datetime, frozenset[str]
-    ]  # from each date on, the coupled wells that can flow
+    connected: Mapping[datetime, frozenset[str]]  # from each date on, those that can flow
     restart: RestartPoint | None
     outline: Outline
 
@@ -120,12 +118,10 @@ def history_end(blocks: Sequence[Block], wells: Sequence[str]) -> datetime:
 
 
 def _unknown_wells(deck: Deck, roster: Roster, wells: Mapping[str, Phase]) -> Iterator[str]:
-    by_letters = {name.casefold(): name for name in roster.wells}
     for well, phase in wells.items():
         if well not in roster.wells:
-            close = get_close_matches(well.casefold(), by_letters, n=1, cutoff=0.5)
-            if close:
-                hint = f"; did you mean {by_letters[close[0]]}?"
+            if close := closest(well, roster.wells):
+                hint = f"; did you mean {close}?"
             elif deck.find("SOLUTION", "RESTART"):
                 hint = "; a restarted deck must keep its history's schedule, under SKIPREST"
             else:

@@ -43,4 +43,4 @@ def format_dates(dates: Iterable[datetime]) -> str:
 
 def show_date(date: datetime) -> str:
     """For messages."""
-    return date.isoformat(" ").removesuffix(" 00:00:00")
+    return date.isoformat(" ", "seconds").removesuffix(" 00:00:00")

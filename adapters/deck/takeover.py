@@ -62,6 +62,7 @@ class _Takeover:
         ]
         self.roster = Roster()
         self.freed: set[str] = set()
+        self.connected_others: set[str] = set()  # at some time from the start on
         self.inherited: dict[tuple[str, str], tuple[Keyword, Record]] = {}
         self.inherited_actions: dict[str, list[Keyword]] = {}
         self.branches: dict[tuple[str, str], Keyword] = {}
@@ -112,6 +113,9 @@ class _Takeover:
             for keyword, action in self.roster.follow(block)
             for kept in self._edit(keyword, action)
         ]
+        if block.keywords or not self.connected_others:
+            declared = (w for w in self.others if w in self.roster.wells)
+            self.connected_others.update(w for w in declared if self.roster.wells[w].connected)
         if new := [w for w in self.roster.wells if w in self.coupled and w not in self.freed]:
             self.freed.update(new)
             keywords.append(make_list("WGRUPCON", ([quote(well), "NO"] for well in new)))
@@ -122,12 +126,12 @@ class _Takeover:
         if self.set_aside:
             what = "; ".join(f"{what} ({place})" for what, place in self.set_aside.items())
             notes.append(f"The plan replaces the deck's own controls on the coupled wells: {what}.")
-        if self.others:
+        if others := [well for well in self.others if well in self.connected_others]:
             notes.append(
                 "Producers that are not in the scenario keep the deck's controls and count against "
-                f"none of its limits: {list_names(self.others)}."
+                f"none of its limits: {list_names(others)}."
             )
-        if self.others and "the network" in self.set_aside:
+        if others and "the network" in self.set_aside:
             notes.append(
                 "Without the deck's network, those producers flow to their own THP limits."
             )

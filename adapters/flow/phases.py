@@ -8,12 +8,20 @@ from dataclasses import replace
 
 from adapters.deck.coupled import CoupledDeck
 from adapters.deck.keywords import Keyword, Record, make_keyword
+from adapters.deck.lexer import names
 from adapters.deck.reader import Deck
 from adapters.errors import InputError
+
+_OTHER_MODELS = names("THERMAL POLYMER SOLVENT FOAM BRINE MICP")
 
 
 def with_three_phases(coupled: CoupledDeck) -> CoupledDeck:
     deck = coupled.deck
+    if models := [k for k in deck.sections["RUNSPEC"] if k.name in _OTHER_MODELS]:
+        raise InputError(
+            f"{models[0].place}: type flow runs black-oil decks, without {models[0].name}; "
+            "run this one with type external"
+        )
     if {"WATER", "GAS"} <= deck.phases:
         return coupled
     saturation = deck.find("PROPS", "SWOF")

@@ -10,9 +10,10 @@ import os
 import sys
 from typing import Any
 
-# What the `flow` program tolerates and the bindings' defaults do not.
+# What the `flow` program tolerates and the bindings' defaults do not, and padded names: 'P1 '.
 TOLERATED = (
     "PARSE_RANDOM_SLASH:PARSE_MISSING_DIMS_KEYWORD:SUMMARY_UNKNOWN_WELL:SUMMARY_UNKNOWN_GROUP"
+    ":PARSE_WGNAME_SPACE"
 )
 
 

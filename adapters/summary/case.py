@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from adapters.deck.dates import show_date
 from adapters.errors import InputError
 from adapters.summary.esmry import read_esmry
 from adapters.summary.files import CaseFiles, CaseNotFound, find_case, next_split_file
@@ -163,7 +164,3 @@ class Case:
             if next_split_file(before) is None
         ]
         return parts
-
-
-def show_date(date: datetime) -> str:
-    return date.isoformat(" ", "seconds").removesuffix(" 00:00:00")

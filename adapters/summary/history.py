@@ -6,8 +6,9 @@ from itertools import islice
 
 import numpy as np
 
+from adapters.deck.dates import show_date
 from adapters.protocol import Phase, WellState
-from adapters.summary.case import Case, show_date
+from adapters.summary.case import Case
 from adapters.summary.header import Header
 from adapters.summary.row import Row
 from adapters.summary.source import WellHints

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from difflib import get_close_matches
 from functools import cached_property
 
+from adapters.deck.dates import show_date
 from adapters.errors import InputError, RunError
 from adapters.protocol import Outline, Phase, ReservoirState, Targets, WellState
-from adapters.summary.case import Case, show_date
+from adapters.spelling import closest
+from adapters.summary.case import Case
 from adapters.summary.history import WellHistory, explain_missing, missing_fields
 from adapters.summary.row import Row
 from adapters.summary.source import SummarySource, WellHints
@@ -90,9 +91,8 @@ class Playback:
             wanted = hint.name or name
             found = wanted if wanted in known else wanted[:_NAME_LENGTH].rstrip()
             if found not in known:
-                upper = {well.upper(): well for well in known}
-                close = get_close_matches(wanted.upper(), upper, n=1)
-                advice = f"did you mean {upper[close[0]]}?" if close else "add WOPR to SUMMARY"
+                close = closest(wanted, known)
+                advice = f"did you mean {close}?" if close else "add WOPR to SUMMARY"
                 problems.append(f"has no vectors of well {wanted}; {advice}")
             elif owners.setdefault(found, name) != name:
                 problems.append(f"{owners[found]} and {name} would both be its well {found}")

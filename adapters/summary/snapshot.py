@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
+from adapters.deck.dates import show_date
 from adapters.errors import InputError
 from adapters.protocol import Phase, WellState
-from adapters.summary.case import Case, show_date
+from adapters.summary.case import Case
 from adapters.summary.history import WellHistory, explain_missing
 from adapters.summary.wells import NO_FLOW, from_metric, is_injector
 from adapters.units import METRIC, UnitSet

@@ -1,11 +1,11 @@
 """What is wrong with a scenario's tanks, and what they leave to defaults."""
 
 from collections.abc import Iterator, Mapping
-from difflib import get_close_matches
 from math import inf, isclose
 
 from adapters.errors import InputError
 from adapters.protocol import Phase
+from adapters.spelling import closest
 from adapters.tank.defaults import ZERO_CELSIUS, gas_fvf, resolved
 from adapters.tank.source import RelativePermeability, Tank
 
@@ -63,8 +63,8 @@ def _well_problems(tanks: Mapping[str, Tank], wells: Mapping[str, Phase]) -> Ite
             homes.setdefault(well, []).append(name)
     for well, phase in wells.items():
         if well not in homes:
-            close = get_close_matches(well, [name for name in homes if name not in wells], n=1)
-            advice = f"is {close[0]} meant to be it?" if close else "list it in a tank's `wells`"
+            close = closest(well, (name for name in homes if name not in wells))
+            advice = f"is {close} meant to be it?" if close else "list it in a tank's `wells`"
             yield f"well {well} drains no tank; {advice}"
         elif len(homes[well]) > 1:
             yield f"well {well} is in the tanks {' and '.join(homes[well])}; it can drain only one"

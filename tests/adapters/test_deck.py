@@ -17,9 +17,11 @@ from adapters.deck.short_names import short_names
 from adapters.deck.targets import format_targets
 from adapters.deck.working_copy import WorkingCopy
 from adapters.errors import InputError
+from adapters.flow.source import FlowSource
 from adapters.protocol import WellTarget
 from adapters.units import FIELD, MSCF, PSI, STB
 from tests.adapters.tiny import DRILLING, START, WELLS, write_deck
+from tests.support import needs_flow
 
 
 def outline(deck, wells=WELLS, start=None, restart=None):
@@ -202,3 +204,24 @@ def test_a_damaged_deck_keeps_its_text_or_is_bad_input(tmp_path, seed):
             outline(deck)
         except InputError as error:
             assert deck.name in str(error)
+
+
+def test_type_flow_refuses_a_thermal_deck_without_simulating(tmp_path):
+    deck = write_deck(tmp_path, changes={"DISGAS\n": "DISGAS\nTHERMAL\n"})
+    with pytest.raises(InputError, match=r"line 8: .* without THERMAL; .* type external"):
+        FlowSource(deck).outline(WELLS, None)
+
+
+@pytest.mark.parametrize(("status", "named"), [("OPEN", True), ("SHUT", False)])
+def test_a_producer_plugged_in_the_history_is_not_reported(tmp_path, status, named):
+    history = "WCONHIST\n 'P*' OPEN ORAT 300 /\n/\nTSTEP\n 10 /\n"
+    history += f"WELOPEN\n P3 {status} 0 0 0 /\n/\nTSTEP\n 10 /\n"
+    notes = FlowSource(write_deck(tmp_path, history)).outline(WELLS, None).notes
+    assert any("P3" in note for note in notes) == named
+
+
+@needs_flow
+def test_a_defaulted_depth_is_that_of_the_first_connection(tmp_path):
+    deck = write_deck(tmp_path, changes={"METRIC": "FIELD", "P3 ": "NORTH-FLANK-3 "})
+    depths = FlowSource(deck).outline({"P2": "oil", "NORTH-FLANK-3": "oil"}, None).depths
+    assert dict(depths) == pytest.approx({"P2": 2005 * 0.3048, "NORTH-FLANK-3": 2007.5 * 0.3048})

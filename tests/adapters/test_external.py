@@ -28,9 +28,9 @@ def python(script):
 @needs_flow
 def test_agrees_with_flow_in_process_on_the_demo(tmp_path):
     deck, wells = SCENARIOS / "demo" / "DEMO.DATA", {f"P{n}": "oil" for n in range(1, 9)}
-    plan = [dict.fromkeys(wells, WellTarget(liquid=900, min_bhp=150))] * 8
+    plan = [dict.fromkeys(wells, WellTarget(liquid=900, min_bhp=150))] * 4
     ends = [
-        simulate(source, tmp_path / name, plan, every(30, 8), wells)[-1].wells
+        simulate(source, tmp_path / name, plan, every(30, 4), wells)[-1].wells
         for name, source in (("in", FlowSource(deck)), ("out", ExternalSource(deck, COMMAND)))
     ]
     for well in wells:

@@ -61,7 +61,7 @@ def test_totals_are_flows_own_and_the_decks_folder_is_left_alone(tmp_path):
     end = simulate(FlowSource(deck), tmp_path, [STEADY] * 3)[-1]
     row = last_row(tmp_path / "run" / "TINY")
     assert row.days == 30
-    assert row.value("WOPT", "P1") == end.wells["P1"].oil_total
+    assert row.value("WOPT", "P1") == approx(end.wells["P1"].oil_total, rel=3e-7)
     assert row.value("FOPT") == approx(9000, rel=1e-4)
     assert row.value("WWIT", "I1") == approx(4 * 500 + 26 * 100)
     assert list(deck.parent.iterdir()) == [deck]

@@ -7,6 +7,7 @@ import sys
 import time
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from pytest import approx
@@ -113,6 +114,8 @@ def test_a_dry_gas_field_is_drafted_held_to_its_limit_and_exported(tmp_path):
     assert results.gas_rate.sum("well").values == approx(900_000, rel=0.005)
     assert_totals_are_flows(results, tmp_path, "gas")
     wellcast("export", tmp_path / "run")
+    plan = coupling.optimize(tmp_path / "case.yaml")
+    assert sum(well["gas_rate"] for well in plan["wells"].values()) == approx(900_000, rel=0.005)
 
 
 @needs_flow
@@ -158,10 +161,10 @@ def test_rates_are_precise_when_totals_dwarf_a_step(tmp_path):
     results = forecast(
         tmp_path,
         limits={"oil": 30},
-        forecast={"days": 6, "step": 1},
+        forecast={"days": 4, "step": 1},
         well_defaults={"stable_flow": False, "gas_lift": {"max": 50_000}, "limits": {"oil": 17.3}},
     )
-    assert results.oil_rate[1:].values == approx(results.oil_target[1:].values, rel=1e-3)
+    assert results.oil_rate.values == approx(results.oil_target.values, rel=1e-3)
     assert_totals_are_flows(results, tmp_path)
 
 
@@ -197,6 +200,7 @@ def test_odd_names_an_odd_hour_and_a_read_only_folder(tmp_path):
     drilling = DRILLING
     for old, new in names.items():
         drilling = drilling.replace(old, f"'{new}'")
+    drilling = drilling.replace("I1 INJ", "'I1 ' INJ")  # padded, as in SPE 9
     folder = tmp_path / "my field"
     deck = write_deck(folder, changes={"1 JAN 2030": "1 JAN 2030 06:30:00"}, drilling=drilling)
     deck.parent.chmod(0o555)
@@ -258,6 +262,23 @@ def test_an_external_run_resumes_after_a_kill_and_agrees_with_flow(tmp_path):
     wellcast("run", path, "--out", out, "--resume")
     resumed = coupling.open_results(out)
     assert resumed.oil_total.values == approx(forecast(tmp_path).oil_total.values, rel=0.005)
+
+
+def test_an_hdf5_file_is_planned_date_by_date(tmp_path):
+    with h5py.File(tmp_path / "field.h5", "w") as file:
+        file.attrs.update(start="2030-01-01", units="metric")
+        file["time"] = [10.0, 20.0, 30.0]
+        rates = {"oil_rate": 500, "water_rate": 100, "gas_rate": 40_000, "bhp": 150}
+        for name, value in rates.items():
+            file[f"wells/P1/{name}"] = [float(value)] * 3
+        file["wells/P1/pressure"] = [200.0, 175.0, 170.0]
+    results = forecast(
+        tmp_path,
+        reservoir={"type": "summary", "deck": None, "case": "field.h5"},
+        forecast={"days": None},
+        wells={"P1": {"limits": {"min_bhp": 160}}, "P2": None},
+    )
+    assert field_oil(results) == approx([500 * 40 / 50, 500 * 15 / 25], rel=0.005)
 
 
 @needs_data
