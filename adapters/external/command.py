@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from adapters.errors import InputError
+from adapters.external.lock import folder_lock
 
 
 def find_program(command: Sequence[str]) -> str:
@@ -34,22 +35,23 @@ def fill_in(command: Sequence[str], deck: Path) -> list[str]:
 
 def run_command(arguments: Sequence[str], log: Path, timeout: float | None) -> int | None:
     """The exit status, or None after a time-out. It runs in the log's folder."""
-    with log.open("wb") as output:
+    with folder_lock(log.parent) as lock, log.open("wb") as output:
         process = subprocess.Popen(
             arguments,
             cwd=log.parent,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=subprocess.STDOUT,
+            pass_fds=lock,
             start_new_session=True,  # a group to kill; Windows ignores it
         )
-    try:
-        return process.wait(timeout)
-    except subprocess.TimeoutExpired:
-        return None
-    finally:
-        if process.returncode is None:  # a time-out or Ctrl-C
-            _kill_tree(process)
+        try:
+            return process.wait(timeout)
+        except subprocess.TimeoutExpired:
+            return None
+        finally:
+            if process.returncode is None:  # a time-out or Ctrl-C
+                _kill_tree(process)
 
 
 def _kill_tree(process: subprocess.Popen[bytes]) -> None:

@@ -9,6 +9,7 @@ from adapters.deck.keywords import Keyword, make_keyword, quote
 from adapters.deck.working_copy import WorkingCopy
 from adapters.errors import InputError, RunError
 from adapters.external.command import fill_in, run_command
+from adapters.external.lock import folder_lock
 from adapters.external.restartable import is_midnight
 from adapters.stepping.checkpoints import Checkpoint, Checkpoints
 from adapters.stepping.logs import describe_exit, errors_in, failure, last_lines
@@ -48,10 +49,11 @@ class ExternalSimulator:
         self._targets, self._untidy = {}, [checkpoint.case] if checkpoint else []
         # An earlier run's files would pass for the output of a command that wrote none.
         reached = checkpoint.report_step if checkpoint else 0
-        for file in self._folder.iterdir():
-            match = re.fullmatch(rf"{re.escape(self._stem)}_(\d+)", file.stem)
-            if match and int(match[1]) > reached and file.is_file():
-                file.unlink()
+        with folder_lock(self._folder):
+            for file in self._folder.iterdir():
+                match = re.fullmatch(rf"{re.escape(self._stem)}_(\d+)", file.stem)
+                if match and int(match[1]) > reached and file.is_file():
+                    file.unlink()
         if checkpoint:
             self.saved(checkpoint)
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from hashlib import sha256
 from math import inf
 from pathlib import Path
@@ -14,7 +13,7 @@ from adapters.deck.targets import is_closed
 from adapters.errors import InputError, RunError
 from adapters.protocol import ReservoirState, Targets, WellState
 from adapters.stepping.checkpoints import Checkpoint, Checkpoints
-from adapters.stepping.states import agree, disconnected, flows, remember
+from adapters.stepping.states import agree, disconnected, flows, remember, with_absent_phases
 from adapters.stepping.timeline import Leg, Timeline
 from adapters.stepping.totals import Volumes, add_production, time_steps, with_precise_totals
 from adapters.summary.row import Row
@@ -181,16 +180,8 @@ class SteppedReservoir:
         found = {w: states[short.get(w, w)] for w in self._phases if short.get(w, w) in states}
         if leg.controls and (missing := self._timeline.connected(self._step) - found.keys()):
             raise RunError(f"{row.header.path}: has no vectors of {', '.join(sorted(missing))}")
-        return {name: self._with_absent_phases(state) for name, state in found.items()}
-
-    def _with_absent_phases(self, state: WellState) -> WellState:
-        """A simulator may write no vectors of a phase that the deck does not have."""
-        if state.bhp is None or len(self._timeline.coupled.deck.phases) == 3:
-            return state
-        absent = {"OIL", "WATER", "GAS"} - self._timeline.coupled.deck.phases
-        fields = {"OIL": ("oil_rate", "oil_total", "ogr"), "GAS": ("gas_rate", "gas_total", "gor")}
-        fields["WATER"] = ("water_rate", "water_total", "wor" if state.pi else "wgr")
-        return replace(state, **{field: 0.0 for phase in absent for field in fields[phase]})  # type: ignore[arg-type]
+        phases = self._timeline.coupled.deck.phases
+        return {name: with_absent_phases(state, phases) for name, state in found.items()}
 
     def _save(self, leg: Leg) -> None:
         if case := self._simulator.restart_case():

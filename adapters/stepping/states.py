@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from adapters.protocol import Phase, WellState
 from adapters.summary.wells import INFLOW_FIELDS, NO_FLOW
@@ -33,6 +34,19 @@ def disconnected(state: WellState, phase: Phase) -> WellState:
     """A well whose connections the deck has shut."""
     index = INFLOW_FIELDS[phase][0]
     return replace(state, **{index: 0.0}, sources={**state.sources, index: "no open connection"})
+
+
+def with_absent_phases(state: WellState, phases: frozenset[str]) -> WellState:
+    """A simulator may write no vectors of a phase that is not among the deck's `phases`."""
+    if state.bhp is None or len(phases) == 3:
+        return state
+    fields = {
+        "OIL": ("oil_rate", "oil_total", "ogr"),
+        "GAS": ("gas_rate", "gas_total", "gor"),
+        "WATER": ("water_rate", "water_total", "wor" if state.pi else "wgr"),
+    }
+    zeros: dict[str, Any] = {name: 0.0 for p in fields.keys() - phases for name in fields[p]}
+    return replace(state, **zeros)
 
 
 def agree(wells: Mapping[str, WellState], reference: Mapping[str, WellState]) -> bool:

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from adapters.protocol import WellState
+from adapters.summary.conversion import QUANTITIES
 from adapters.summary.row import Row
-from adapters.summary.wells import QUANTITIES
 
 _RATES = {"oil_total": "WOPR", "water_total": "WWPR", "gas_total": "WGPR"}
 # The total that a sum starts from and the one that it is held against are both rounded.

@@ -10,8 +10,9 @@ from adapters.deck.dates import show_date
 from adapters.errors import InputError
 from adapters.protocol import Phase, WellState
 from adapters.summary.case import Case
+from adapters.summary.conversion import from_metric
 from adapters.summary.history import WellHistory, explain_missing
-from adapters.summary.wells import NO_FLOW, from_metric, is_injector
+from adapters.summary.wells import NO_FLOW, is_injector
 from adapters.units import METRIC, UnitSet
 
 Kind = Literal["producer", "gas producer", "injector", "idle", "unknown"]

@@ -4,15 +4,14 @@ Every formula holds in either unit set, so a state is derived in the case's own 
 converted last. docs/summary-files.md gives the order of preference and the reasons for it.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from adapters.errors import InputError
 from adapters.protocol import Phase, WellState
+from adapters.summary.conversion import QUANTITIES, to_metric
 from adapters.summary.row import Row
 from adapters.summary.source import WellHints
-from adapters.units import METRIC, Quantity, UnitSet
 
 WANTED_VECTORS = (
     *("WOPR", "WWPR", "WGPR", "WBHP", "WOPT", "WWPT", "WGPT", "WWIR", "WGIR"),
@@ -25,26 +24,6 @@ READ_KEYWORDS = frozenset(WANTED_VECTORS) | {
     *("WLPR", "WWCT", "WGOR", "WOGR", "WWGR", "WGLR"),
 }
 
-QUANTITIES: Mapping[str, Quantity] = {
-    "oil_rate": "liquid_rate",
-    "water_rate": "liquid_rate",
-    "gas_rate": "gas_rate",
-    "bhp": "pressure",
-    "pressure": "pressure",
-    "pi": "liquid_pi",
-    "gor": "gas_liquid_ratio",
-    "wor": "ratio",
-    "gas_pi": "gas_pi",
-    "ogr": "liquid_gas_ratio",
-    "wgr": "liquid_gas_ratio",
-    "marginal_gor": "gas_liquid_ratio",
-    "marginal_wor": "ratio",
-    "marginal_ogr": "liquid_gas_ratio",
-    "marginal_wgr": "liquid_gas_ratio",
-    "oil_total": "liquid_volume",
-    "water_total": "liquid_volume",
-    "gas_total": "gas_volume",
-}
 INFLOW_FIELDS: Mapping[Phase, tuple[str, str, str]] = {
     "oil": ("pi", "gor", "wor"),
     "gas": ("gas_pi", "ogr", "wgr"),
@@ -81,23 +60,6 @@ def well_states(
         if (hint.name or name) in row.header.wells:
             states[name] = to_metric(derive_state(row, hint.name or name, phase, hint), units)
     return states
-
-
-def to_metric(state: WellState, units: UnitSet) -> WellState:
-    return state if units is METRIC else _converted(state, units.to_metric)
-
-
-def from_metric(state: WellState, units: UnitSet) -> WellState:
-    return state if units is METRIC else _converted(state, units.from_metric)
-
-
-def _converted(state: WellState, convert: Callable[[float, Quantity], Any]) -> WellState:
-    values = {
-        name: convert(value, quantity)
-        for name, quantity in QUANTITIES.items()
-        if (value := getattr(state, name)) is not None
-    }
-    return replace(state, **values)
 
 
 def is_injector(vectors: Mapping[str, float]) -> bool:

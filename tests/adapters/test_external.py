@@ -1,6 +1,7 @@
 """The external adapter, with real Flow as its executable."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ from pytest import approx
 
 from adapters.errors import InputError, RunError
 from adapters.external.command import fill_in
+from adapters.external.lock import folder_lock
 from adapters.external.source import ExternalSource
 from adapters.flow.source import FlowSource
 from adapters.flow.standalone import COMMAND
@@ -134,6 +136,7 @@ def test_without_opm_only_flow_is_refused(tmp_path):
     script = """
 import sys, pathlib
 sys.modules["opm"] = None
+from adapters.external.lock import folder_lock
 from adapters.external.source import ExternalSource
 from adapters.flow.source import FlowSource
 deck, wells = pathlib.Path(sys.argv[1]), {"P1": "oil"}
@@ -145,3 +148,21 @@ FlowSource(deck).open(wells, [start, start.replace(day=2)], deck.parent / "run")
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert result.stdout == "2030-01-01 00:00:00 2030-04-11 00:00:00\n"
     assert "InputError: a reservoir of type flow needs OPM Flow" in result.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no inherited locks")
+def test_a_command_that_outlives_wellcast_keeps_its_folder(tmp_path):
+    orphan = "import os, signal; print(os.getpid(), flush=True); os.kill(os.getppid(), 9); "
+    script = (
+        "import pathlib, sys; from adapters.external.command import run_command; "
+        "run_command(sys.argv[2:], pathlib.Path(sys.argv[1]), None)"
+    )
+    log = tmp_path / "step.log"
+    subprocess.run([*python(script), log, *python(orphan + "signal.pause()")], cwd=ROOT)
+    try:
+        with pytest.raises(RunError, match="earlier run still works"), folder_lock(tmp_path, 0):
+            pass
+    finally:
+        os.kill(int(log.read_text()), signal.SIGKILL)
+    with folder_lock(tmp_path) as descriptors:
+        assert descriptors
