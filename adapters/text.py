@@ -123,8 +123,5 @@ def _is_utf8(data: bytes) -> bool:
 def _decode_narrow(data: bytes) -> str:
     if _is_utf8(data):
         return data.decode("utf-8")
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:  # five bytes have no meaning in that code page
-        return data.decode("latin-1")
+    # Five bytes have no letter in this code page. As control characters they would stop a parser.
+    return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "backslashreplace")

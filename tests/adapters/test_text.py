@@ -35,7 +35,7 @@ def test_every_encoding_and_line_end_gives_the_same_text(tmp_path, mark, encodin
         (b"", ""),
         (b"a\n\x1a", "a\n"),
         (b"\x80 \x96", "\u20ac \u2013"),
-        (b"a\x81", "a\x81"),
+        (b"\x80\x81", "\u20ac\\x81"),
         (codecs.BOM_UTF8 + b"a\n" + codecs.BOM_UTF8 + b"b\n", "a\nb\n"),
     ],
 )

@@ -104,3 +104,11 @@ def test_buitrago_loads_as_it_is(load):
     assert second.curve.rate.shape == (1, 9)
     assert second.curve.rate[0, 0] == pytest.approx(427.7 * STB)
     assert second.max_lift_gas == pytest.approx(1926.4 * MSCF)
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "#VALUE!", "#NAME?", "#NV"])
+def test_a_spreadsheets_error_is_not_taken_for_a_comment(write, problems, cell):
+    write("curve.csv", f"thp,oil\n# tested in May\n20,900\n{cell},800\n40,700\n")
+    (problem,) = problems("wells: {C: {to: M1, curve: curve.csv}}")
+    assert "line 4" in problem
+    assert cell in problem

@@ -258,6 +258,7 @@ def test_importing_and_loading_stay_light(base):
         ("Куст", "utf-8", "Куст", False),
         ("Куст", "utf-16", "Куст", False),
         ("P1", "cp1251", "P1", False),
+        ("# 場所\n  P1", "cp932", "P1", False),
     ],
 )
 def test_a_name_from_a_guessed_code_page_is_noted(write, base, name, encoding, read_as, doubted):
@@ -275,3 +276,12 @@ def test_a_well_lost_in_a_curve_files_code_page_names_the_cause(write, problems)
     (problem,) = problems("wells: {Куст: {to: M1, curve: tests.csv}}")
     assert "no rows for well 'Куст'" in problem
     assert "save the file as UTF-8" in problem
+
+
+def test_lift_gas_typed_in_scf_where_mscf_is_meant_is_doubted(load):
+    def doubts(most):
+        notes = load(f"units: field\nwells: {{P1: {{gas_lift: {{max: {most}}}}}}}").notes
+        return [note for note in notes if "gas_lift.max of P1" in note]
+
+    assert doubts(8_000_000)
+    assert not doubts(8000)

@@ -25,6 +25,7 @@ from coupling.scenario.schema.wells import ChokeKeys, FluidKeys, WellKeys
 from coupling.scenario.timeline import with_settings
 
 FLUID_KEYS = tuple(field.name for field in fields(Fluid))
+_DOUBTFUL_LIFT_GAS = 3e6  # sm3/d, about 100 MMscf/d: far more than one well's tubing can use
 
 
 def fluid_values(*layers: FluidKeys | None) -> dict[str, float]:
@@ -114,6 +115,12 @@ def _choke_bore(
 
 
 def _note_lift_range(well: Well, context: Context) -> None:
+    if well.max_lift_gas > _DOUBTFUL_LIFT_GAS:
+        text = (
+            f"gas_lift.max of {{names}} is over {context.show(_DOUBTFUL_LIFT_GAS, q.GAS_RATE)}: "
+            "check its unit. So wide a range can hide the best rate from the optimiser."
+        )
+        context.notes.add(text, well.name)
     if not isinstance(well.tubing, TableConduit):
         return
     table = well.tubing.table

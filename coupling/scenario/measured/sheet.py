@@ -26,6 +26,8 @@ MAX_BYTES = 20_000_000
 
 _TITLE_LINES = 50  # how far down the headings may be
 _DELIMITERS = (",", ";", "\t", "|", " ")
+# A spreadsheet's errors, such as #N/A and #DIV/0!, are bad values and not comments.
+_COMMENT = re.compile(r"--|#(?![^\W\d_][\w/]*[!?]$|N/?[AVDB]$)")
 
 
 class _Row(NamedTuple):
@@ -83,7 +85,7 @@ class _Reader:
         rows = [
             row
             for row in self._rows(delimiter, header.line, len(self._lines))
-            if row.cells != header.cells and not row.cells[0].startswith(("#", "--"))
+            if row.cells != header.cells and not _COMMENT.match(row.cells[0])
         ]
         numeric = [column for column in columns if self._roles[column.role].kind]
         if rows and _is_units_row(rows[0], numeric):
