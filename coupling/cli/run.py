@@ -91,7 +91,8 @@ def _print_summary(results: "xr.Dataset") -> None:
     limits = [limit_row(found, results) for found in restraints(results)[:MOST_LIMITS_SHOWN]]
     print()
     if not limits:
-        print("No limit held production back: the wells gave all that the network could lift.")
+        flowed = (results["route"] >= 0).any()
+        print("No limit binds at any step." if flowed else "No well flows at any time.")
         return
     print_table(
         ["limited by", "% of the time", "from", "to", "one more is worth", ""],

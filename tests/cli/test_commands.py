@@ -135,3 +135,11 @@ def test_without_opm_only_flow_is_refused(tmp_path):
     refused = python(code, "run", SCENARIOS / "demo" / "demo.yaml", "--out", tmp_path / "flow")
     assert refused.returncode == 2
     assert "opm" in refused.stderr.lower()
+
+
+def test_a_run_in_which_nothing_pays_says_that_no_well_flows(wellcast, tmp_path):
+    prices = {"oil_price": 1, "water_cost": 500}
+    path = write_scenario(tmp_path, objective=prices, forecast={"days": 10})
+    _, out, _ = wellcast("run", path, "--out", tmp_path / "run")
+    page = (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
+    assert all("No well flows" in text for text in (out, page))

@@ -3,12 +3,11 @@ import json
 from pathlib import Path
 
 import pytest
-import typer
-from typer.testing import CliRunner
 
 from adapters.errors import InputError
 from coupling.cli.inspect import inspect
 from tests.adapters.summary.cases import producer, write_case
+from tests.cli.invoke import invoke
 from tests.support import DATA, needs_data
 
 SUMMARY = DATA / "summary"
@@ -16,9 +15,7 @@ COLUMNS = {"WOPR": "oil_rate", "WWPR": "water_rate", "WGPR": "gas_rate", "WBHP":
 
 
 def run(*arguments):
-    app = typer.Typer()
-    app.command()(inspect)
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    return invoke(inspect, *arguments)
 
 
 def document(*arguments):

@@ -1,12 +1,11 @@
 import json
 
 import pytest
-import typer
-from typer.testing import CliRunner
 
 from adapters.errors import InputError
 from coupling.cli.optimize import optimize
 from coupling.cli.simulate import simulate
+from tests.cli.invoke import invoke
 
 SCENARIO = """
 units: field
@@ -34,13 +33,10 @@ def run(tmp_path):
     path = tmp_path / "field.yaml"
     path.write_text(SCENARIO)
 
-    def invoke(*options, command=simulate):
-        app = typer.Typer()
-        app.command()(command)
-        arguments = [str(path), *map(str, options), "--json"]
-        return json.loads(CliRunner().invoke(app, arguments, catch_exceptions=False).stdout)
+    def document(*options, command=simulate):
+        return json.loads(invoke(command, path, *options, "--json").stdout)
 
-    return invoke
+    return document
 
 
 def test_wide_open_it_reports_the_broken_limit_and_the_dead_well(run):

@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-import typer
-from typer.testing import CliRunner
 
 from adapters.errors import InputError
 from adapters.flow.standalone import run_flow
@@ -13,6 +11,7 @@ from coupling.network.model import Inflow
 from coupling.optimize.planner import plan_day
 from coupling.scenario.load import load_scenario
 from tests.adapters.tiny import last_row, write_deck
+from tests.cli.invoke import invoke
 from tests.support import SCENARIOS, needs_flow
 
 PAPER = SCENARIOS / "paper"
@@ -26,9 +25,7 @@ wells:
 
 
 def run(*arguments):
-    app = typer.Typer()
-    app.command()(vfp)
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout
+    return invoke(vfp, *arguments).stdout
 
 
 @pytest.fixture

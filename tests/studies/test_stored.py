@@ -5,6 +5,11 @@ import coupling
 from tests.studies.fields import wellcast
 
 
+@pytest.fixture(scope="module")
+def results(finished_run):
+    return coupling.open_results(finished_run).drop_encoding()
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -16,11 +21,9 @@ from tests.studies.fields import wellcast
         (lambda _: xr.Dataset(attrs={"format_version": "1.0"}), "is not a Wellcast result"),
     ],
 )
-def test_cut_down_and_foreign_results_are_bad_input(
-    finished_run, tmp_path, capsys, change, message
-):
-    change(coupling.open_results(finished_run)).drop_encoding().to_netcdf(tmp_path / "results.nc")
-    for command in (["report"], ["export"], ["compare", finished_run]):
+def test_cut_down_and_foreign_results_are_bad_input(results, tmp_path, capsys, change, message):
+    change(results).to_netcdf(tmp_path / "results.nc", engine="scipy")
+    for command in (["report"], ["export"], ["compare"]):
         status, _, error = wellcast(capsys, *command, tmp_path)
         assert status == 2
         assert message in error

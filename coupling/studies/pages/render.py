@@ -2,6 +2,7 @@
 
 import json
 from base64 import b64encode
+from functools import cache
 from importlib.util import find_spec
 from math import floor, isfinite, log10
 from pathlib import Path
@@ -20,20 +21,16 @@ FOLDER = Path(__file__).parent
 
 def write_page(path: Path, template: str, data: dict[str, Any], **text: Any) -> Path:
     """`text` goes to the template, and `data` to the page's scripts."""
-    environment = Environment(
-        loader=FileSystemLoader(FOLDER),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"figure": figure, "signed": signed, "percent": percent}
-    page = environment.get_template(template).render(
-        **text,
-        # With no "<" in it, no name can end the script block.
-        data=Markup(json.dumps(data, allow_nan=False).replace("<", "\\u003c")),
-        plotly=_inline(_plotly_bundle()),
-        inline=lambda name: _inline(FOLDER / name),
+    page = (
+        _environment()
+        .get_template(template)
+        .render(
+            **text,
+            # With no "<" in it, no name can end the script block.
+            data=Markup(json.dumps(data, allow_nan=False).replace("<", "\\u003c")),
+            plotly=_inline(_plotly_bundle()),
+            inline=lambda name: _inline(FOLDER / name),
+        )
     )
     if path.is_dir():
         raise InputError(f"{path}: is a folder; name a file for the page")
@@ -78,6 +75,19 @@ def percent(fraction: float | None, form: str = ".0f") -> str:
     if fraction is None or not isfinite(fraction):
         return figure(None)
     return f"{round(100 * fraction, 2) + 0.0:{form}}%"
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(FOLDER),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"figure": figure, "signed": signed, "percent": percent}
+    return environment
 
 
 def _inline(path: Path) -> Markup:
