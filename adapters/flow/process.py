@@ -12,6 +12,10 @@ from pathlib import Path
 from adapters.errors import InputError
 from adapters.flow import worker
 
+# After three switches in a time step, Flow keeps a well's control even if it breaks a ceiling.
+# Many more than these let injectors under group control swing until the step is cut.
+_MORE_SWITCHES = "--maximum-number-of-well-switches=6"
+
 
 def require_flow() -> None:
     try:
@@ -33,6 +37,7 @@ def with_defaults(arguments: Sequence[str], defaults: Sequence[str]) -> list[str
 
 class FlowProcess:
     def __init__(self, deck: Path, arguments: Sequence[str], log: Path) -> None:
+        arguments = with_defaults(arguments, [_MORE_SWITCHES])
         with log.open("wb") as output:
             replies, their_replies = os.pipe()
             their_lifeline, lifeline = os.pipe()

@@ -90,8 +90,8 @@ def _document(snapshot: "Snapshot") -> dict[str, object]:
 
 
 def _print_table(snapshot: "Snapshot") -> None:
-    from adapters.summary.case import show_date
-    from adapters.summary.wells import QUANTITIES
+    from adapters.deck.dates import show_date
+    from adapters.summary.conversion import QUANTITIES
 
     kinds = {well.kind for well in snapshot.wells.values()}
     fields = _FIELDS + _GAS_FIELDS if "gas producer" in kinds else _FIELDS

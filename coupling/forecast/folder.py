@@ -20,6 +20,10 @@ from coupling.scenario.scenario import Scenario
 
 INPUTS, PROGRESS, REPORT = "inputs.json", "progress.json", "report.html"
 SIMULATOR, REHEARSAL = "simulator", "rehearsal"
+KEYS = {
+    INPUTS: {"format_version", "scenario", "options", "files"},
+    PROGRESS: {"steps", "planner", "totals", "learner", "abandoned", "notes"},
+}
 OURS = (RESULTS, PROGRESS, REPORT, SIMULATOR, REHEARSAL, INPUTS)
 
 
@@ -83,8 +87,8 @@ def saved_progress(folder: Path, inputs: dict[str, Any]) -> dict[str, Any] | Non
         if (folder / RESULTS).exists():
             raise InputError(f"{folder / INPUTS}: not found, so the run cannot be resumed")
         return None
-    if before.get("format_version") != FORMAT_VERSION:
-        raise InputError(f"{folder / INPUTS}: is damaged, or comes from a later Wellcast")
+    if before["format_version"] != FORMAT_VERSION:
+        raise InputError(f"{folder / INPUTS}: comes from a later Wellcast: upgrade to resume it")
     changes = [
         *_differences(before["scenario"], inputs["scenario"], ""),
         *_differences(before["options"], inputs["options"], "optimizer."),
@@ -112,11 +116,14 @@ def _differences(old: Any, new: Any, key: str) -> Iterator[str]:
 
 def _read(path: Path) -> dict[str, Any] | None:
     try:
-        return json.loads(path.read_text(encoding="utf-8"))
+        content = json.loads(path.read_text(encoding="utf-8"))
     except FileNotFoundError:
         return None
     except ValueError:
-        raise InputError(f"{path}: is damaged, so the run cannot be resumed") from None
+        content = None
+    if not isinstance(content, dict) or KEYS[path.name] - content.keys():
+        raise InputError(f"{path}: is damaged, so the run cannot be resumed")
+    return content
 
 
 def _write(path: Path, content: dict[str, Any]) -> None:

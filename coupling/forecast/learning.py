@@ -3,12 +3,13 @@
 docs/method.md explains why the last PI, GOR and WOR alone are not enough.
 """
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from coupling.forecast.readings import Readings, index_above_bubble_point
+from coupling.forecast.targets import wells_behind
 from coupling.forecast.trends import Trends
 from coupling.forecast.trust import Trust
 from coupling.network.day import Day
@@ -21,11 +22,12 @@ WORSE = np.array([-1.0, -1.0, 1.0, 1.0])[:, None]
 # Added before the log, so that a ratio can rise from zero: sm3/sm3 of water, then of the other.
 OIL_WELL_FLOORS, GAS_WELL_FLOORS = [[0.1], [1.0]], [[1e-5], [1e-5]]
 SIZE_MEMORY = 0.9
+HARD_CHOKED, NEAR_REST = 0.5, 0.02  # of a well's size
 STANDING_RESERVE, RESERVE_MEMORY = 0.004, 0.7
 
 
 class Learner:
-    """Call `inflows` before each step and `observe` after it."""
+    """For each step, call `inflows`, then `revised` on each plan, then `observe`."""
 
     def __init__(self, network: Network, usual_days: float) -> None:
         self._is_gas = np.array([well.phase == "gas" for well in network.wells])
@@ -59,15 +61,19 @@ class Learner:
         """Plan the next step on the state in which a trial of it ended."""
         self._rehearsal = after
 
-    def inflows(
-        self, network: Network, now: Readings, days: float, network_changed: bool
-    ) -> dict[str, Inflow]:
+    def inflows(self, network: Network, now: Readings, days: float) -> dict[str, Inflow]:
         """Each figure at the worse end of the step, and worse again by its recent error."""
-        self._before, self._steps = now, days / self._usual_days
-        if self._rehearsal is not None:
-            now, self._rehearsal, network_changed = now.updated_by(self._rehearsal), None, False
+        at_rest, trends = now, self._trends
+        now = now if self._rehearsal is None else now.updated_by(self._rehearsal)
         self._size = size = self._sizes(now)
-        trends = self._trends
+        self._before, self._steps = self._steadied(at_rest), days / self._usual_days
+        now = self._steadied(now)
+        if self._rehearsal is not None:
+            # From rest, all that a step changes comes of the rate.
+            change = self._figures(now, now.ratios) - self._figures(at_rest, at_rest.ratios)
+            response = np.nan_to_num(change) * size / np.maximum(now.rate, 1e-30)
+            trends = replace(trends, response=WORSE * np.maximum(WORSE * response, 0.0))
+            self._trust.base = np.where(now.rate > 0, now.rate, np.inf)
         doubt = trends.error * np.sqrt(min(self._steps, 1.0))
         change = WORSE * (np.maximum(WORSE * trends.drift * self._steps, 0.0) + doubt)
         factor = np.exp(np.clip(change, -1.0, 1.0))
@@ -81,9 +87,7 @@ class Learner:
         pressure = np.nan_to_num(now.pressure + change[PRESSURE] + drag * now.rate)
         pi = pi / (1 + drag * pi)
         slopes = floored * trends.response[RATIOS] / size
-        trusted = self._trust.highest_rate(now.rate, size)
-        if network_changed:
-            self._trust, trusted = Trust.fresh(size.size), np.full(size.size, np.inf)
+        trusted = self._trust.highest_rate(size)
 
         table = np.vstack([ratios, now.rate, _excess(now), slopes, trusted]).T.tolist()
         return {
@@ -96,32 +100,48 @@ class Learner:
             if now.usable[at]
         }
 
+    def revised(self, day: Day, plan: Plan) -> dict[str, Inflow] | None:
+        """The day's inflows with other trusted rates, if the plan calls for another try."""
+        self._contested = wells_behind(day, plan, ("water", "gas", "liquid"))
+        # One trial says little about rates far above its own.
+        if self._rehearsal or not self._trust.revise(
+            plan.operation.rate, self._size, self._contested
+        ):
+            return None
+        trusted = self._trust.highest_rate(self._size).tolist()
+        return {
+            well.name: replace(day.inflows[well.name], trusted_rate=rate)
+            for well, rate in zip(day.network.wells, trusted, strict=True)
+            if well.name in day.inflows
+        }
+
     def observe(self, after: Readings, day: Day, plan: Plan) -> None:
-        before, planned = self._before, plan.operation.rate
+        before, planned, self._rehearsal = self._before, plan.operation.rate, None
+        delivered, after = after.ratios * after.rate, self._steadied(after)
         flows = after.rate > 0
         # The simulator's own marginal ratios explain part of the change; the rest is learnt.
         share = np.where(flows, 1 - before.rate / np.maximum(after.rate, 1e-30), 0.0)
         explained = np.maximum(before.ratios + _excess(before) * share, 0.0)
         change = self._figures(after, after.ratios) - self._figures(before, explained)
-        # A resting well's ratios come from its potentials, and do not compare with its rates'.
-        change[RATIOS, ~flows & (before.rate > 0)] = np.nan
+        # The ratios of a well at or near rest do not compare with those of its flow.
+        change[RATIOS, (after.rate < NEAR_REST * self._size) & (before.rate > 0)] = np.nan
         move = (after.rate - before.rate) / self._size
         self._trends.learn(change, self._steps, move, WORSE)
 
-        contested = any(
-            plan.limits[limit.name].binding and limit.kind in ("water", "gas", "liquid")
-            for limit in day.shared.limits
-        )
-        self._trust.learn(before.rate, planned, after.rate, self._size, contested)
+        self._trust.learn(planned, after.rate, self._size, day.available)
 
         oil, water, gas = day.wells.phases(np.arange(planned.size), planned)
-        at_ceiling = after.ratios * after.rate >= 0.98 * np.array(
-            [water, np.where(self._is_gas, oil, gas)]
-        )
+        at_ceiling = delivered >= 0.98 * np.array([water, np.where(self._is_gas, oil, gas)])
         lost = np.maximum(planned - after.rate, 0.0) / np.maximum(planned, 1e-30)
         self._held_back = np.maximum(
-            RESERVE_MEMORY * self._held_back, lost * at_ceiling * contested
+            RESERVE_MEMORY * self._held_back, lost * at_ceiling * self._contested
         )
+
+    def _steadied(self, readings: Readings) -> Readings:
+        """Near zero rate, flow between layers swamps a well's ratios: lean on the marginal ones."""
+        weight = np.clip(1 - readings.rate / (HARD_CHOKED * self._size), 0, 1) * (readings.rate > 0)
+        towards = np.nan_to_num(readings.marginal_ratios - readings.ratios)
+        return replace(readings, ratios=readings.ratios + weight * towards)
 
     def _figures(self, readings: Readings, ratios: Array) -> Array:
         pi = np.where(readings.pi > 0, readings.pi, np.nan)
@@ -139,7 +159,8 @@ class Learner:
     def _reserve(self, now: Readings) -> Array:
         """Room for a breakthrough: it costs a dry well little, and a tight share chokes it."""
         ratios = np.nan_to_num(now.ratios)
-        typical = np.array([self._mean_of_kind(ratio, now.rate > 0) for ratio in ratios])
+        flowing = now.rate > NEAR_REST * self._size
+        typical = np.array([self._mean_of_kind(ratio, flowing) for ratio in ratios])
         return np.maximum(typical - ratios, 0.0) * (STANDING_RESERVE + 0.5 * self._held_back)
 
     def _mean_of_kind(self, values: Array, counted: np.ndarray) -> Array:

@@ -61,13 +61,14 @@ def run_forecast(
                 _run_steps(scenario, course, dates, out, stepper, store, done, report)
             results = with_curves(open_results(out), course)
             notes = [*course.notes, *stepper.notes.lines()]
-            store.seal(results.assign_attrs(finished=1, notes=json.dumps(notes)))
+            results = results.assign_attrs(finished=1, notes=json.dumps(notes))
+            store.seal(results)
         except OSError as error:
             raise RunError(
                 f"{error.filename or out}: {error.strerror or error}. The finished steps are kept: "
                 "mend this and go on with --resume"
             ) from error
-    return open_results(out)
+    return results.drop_encoding()
 
 
 def _run_steps(

@@ -10,10 +10,11 @@ from adapters.protocol import ReservoirState
 from adapters.summary.source import SummarySource
 from coupling.forecast.course import Course, chart_course
 from coupling.forecast.readings import inflows_of, read_wells
+from coupling.network.idle import idle_notes
 from coupling.network.model import Inflow, Network
 from coupling.network.plan import Plan
 from coupling.optimize.options import Options
-from coupling.optimize.planner import plan_day
+from coupling.optimize.planner import Planner
 from coupling.scenario.scenario import Scenario
 
 
@@ -55,8 +56,10 @@ def first_day(
 
 def optimize_day(scenario: Scenario, options: Options, date: datetime | None = None) -> Plan:
     network, inflows, notes = first_day(scenario, date)
-    plan = plan_day(network, inflows, options)
-    return replace(plan, notes=(*notes, *plan.notes))
+    planner = Planner(options)
+    day = planner.day(network, inflows)
+    plan = planner.plan(day)
+    return replace(plan, notes=(*notes, *plan.notes, *idle_notes(day, plan.operation)))
 
 
 def _starting_state(course: Course) -> ReservoirState:

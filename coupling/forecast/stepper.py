@@ -17,17 +17,20 @@ from coupling.forecast.abandonment import Abandonment
 from coupling.forecast.course import Course
 from coupling.forecast.learning import Learner
 from coupling.forecast.notes import Notes
-from coupling.forecast.readings import inflows_of, read_wells
-from coupling.forecast.targets import targets_for
+from coupling.forecast.readings import Readings, inflows_of, read_wells
+from coupling.forecast.targets import targets_for, trial_targets
 from coupling.forecast.variables import PHASES, step_values, totals_of
-from coupling.network.day import Day, Operation
+from coupling.network.day import SHUT, Day, Operation
+from coupling.network.idle import idle_notes
 from coupling.network.limits import Limit
-from coupling.network.model import Array
+from coupling.network.model import Array, Network
 from coupling.network.plan import Plan, describe
-from coupling.network.wells import LIFT
+from coupling.network.wells import GAS, LIFT, OIL
 from coupling.optimize.options import Options
 from coupling.optimize.planner import Planner
 
+MOST_PLANS = 6  # for one step, as the wells' trusted rates are revised
+OVERRUN = 0.005  # of a limit: a step that delivers this much more is reported
 SHORTFALL = 0.1  # of the field's plan: a step that delivers this much less is reported
 
 
@@ -72,8 +75,8 @@ class Stepper:
         """Learn how wells at rest answer, from a first step on a copy of the reservoir."""
         before = trial.state()
         decision = self._decide(before, end)
-        after = read_wells(decision.day.network, trial.advance(decision.targets))[0]
-        self._learner.rehearsed(after)
+        after = trial.advance(trial_targets(decision.day, decision.plan))
+        self._learner.rehearsed(read_wells(decision.day.network, after)[0])
 
     def step(
         self, reservoir: Reservoir, end: datetime, limits: Sequence[Limit], units: UnitSet
@@ -91,7 +94,7 @@ class Stepper:
         rates, totals = self._delivery(decision, before, after, days)
         if self._course.outline.feedback:
             self._learner.observe(read_wells(day.network, after)[0], day, plan)
-        notes = [*decision.notes, *after.notes, *_shortfall(day, plan, rates)]
+        notes = [*decision.notes, *after.notes, *_delivery_notes(day, plan, rates)]
         if before.date == self._course.outline.start:
             notes += before.notes
         self.notes.add(before.date, notes)
@@ -107,24 +110,34 @@ class Stepper:
 
     def _decide(self, state: ReservoirState, end: datetime) -> Decision:
         network = self._course.network_on(state.date)
+        is_first = state.date == self._course.outline.start
         readings, notes = read_wells(network, state)
-        if self._course.outline.feedback:
-            days = (end - state.date) / timedelta(days=1)
-            inflows = self._learner.inflows(
-                network, readings, days, state.date in self._course.changes
-            )
-        else:
-            inflows = inflows_of(network, readings)
         if state.date in (*self._course.changes, *self._course.outline.arrivals.values()):
             self._abandoned = Abandonment()
-        day = self._planner.day(network, self._abandoned.remaining(inflows))
-        plan = self._planner.plan(day)
+        day, plan = self._plan(network, readings, (end - state.date) / timedelta(days=1))
         self._abandoned.judge(day, plan, readings.rate)
         if self._abandoned.whole_field:
             shut = describe(day, Operation.all_shut(day.wells.count))
             plan = replace(shut, status="uneconomic", method=plan.method)
+        # Asked only when a well is newly shut, as it costs as much as a plan.
+        if is_first or np.any((readings.rate > 0) & (plan.operation.node == SHUT)):
+            notes += idle_notes(day, plan.operation)
         notes += [*plan.notes, *self._abandoned.notes(), *_plateau_notes(plan)]
         return Decision(day, plan, targets_for(day, plan), notes)
+
+    def _plan(self, network: Network, readings: Readings, days: float) -> tuple[Day, Plan]:
+        learns = self._course.outline.feedback
+        inflows = (
+            self._learner.inflows(network, readings, days)
+            if learns
+            else inflows_of(network, readings)
+        )
+        for _ in range(MOST_PLANS):
+            day = self._planner.day(network, self._abandoned.remaining(inflows))
+            plan = self._planner.plan(day)
+            if not (learns and (inflows := self._learner.revised(day, plan) or {})):
+                break
+        return day, plan
 
     def _delivery(
         self, decision: Decision, before: ReservoirState, after: ReservoirState, days: float
@@ -152,12 +165,21 @@ def _plateau_notes(plan: Plan) -> list[str]:
     ]
 
 
-def _shortfall(day: Day, plan: Plan, rates: Array) -> list[str]:
-    main = 2 if day.wells.is_gas.all() else 0
-    planned = day.streams(plan.operation)[:, main].sum()
-    if rates[main].sum() >= (1 - SHORTFALL) * planned:
-        return []
-    return [
-        f"The reservoir delivered over {SHORTFALL:.0%} less than planned. A shorter step follows "
-        "it more closely."
+def _delivery_notes(day: Day, plan: Plan, rates: Array) -> list[str]:
+    """Where the simulator did not do as it was told, or could not."""
+    planned, well = day.streams(plan.operation), plan.operation.open
+    feed = day.feed(plan.operation)
+    np.add.at(feed[:, :LIFT], plan.operation.node[well], (rates.T - planned[:, :LIFT])[well])
+    excess = day.shared.excess(day.gathering.flows(np.maximum(feed, 0.0)))
+    notes = [
+        f"The simulator delivered more than {day.shared.limits[index].name} allows, by over "
+        f"{OVERRUN:.1%}: it did not hold a well to its ceiling."
+        for index in np.flatnonzero((excess > OVERRUN) & ~day.shared.is_pressure)
     ]
+    main = GAS if day.wells.is_gas.all() else OIL
+    if rates[main].sum() < (1 - SHORTFALL) * planned[:, main].sum():
+        notes.append(
+            f"The reservoir delivered over {SHORTFALL:.0%} less than planned. A shorter step "
+            "follows it more closely."
+        )
+    return notes

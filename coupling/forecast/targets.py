@@ -1,5 +1,7 @@
 """From a plan to the controls that keep it true all through a step."""
 
+from dataclasses import replace
+from itertools import compress
 from math import inf
 
 import numpy as np
@@ -12,6 +14,7 @@ from coupling.network.plan import Plan
 from coupling.network.wells import GAS, LIFT, OIL, STREAMS, WATER
 
 CAPPED = ("oil", "water", "gas", "liquid")
+NEGLIGIBLE = 1e-3  # of a well's flow, passing a limit
 
 
 def targets_for(day: Day, plan: Plan) -> dict[str, WellTarget]:
@@ -39,6 +42,16 @@ def targets_for(day: Day, plan: Plan) -> dict[str, WellTarget]:
     return targets
 
 
+def trial_targets(day: Day, plan: Plan) -> dict[str, WellTarget]:
+    """For a rehearsal. A well that a limit holds back has lift to spare, so it gets no floor."""
+    targets = targets_for(day, plan)
+    held = wells_behind(day, plan, CAPPED) | (plan.operation.rate >= 0.999 * day.max_rate)
+    for well in compress(day.network.wells, held):
+        if well.name in targets:
+            targets[well.name] = replace(targets[well.name], min_bhp=well.min_bhp)
+    return targets
+
+
 def _shares_of_limits(day: Day, plan: Plan) -> dict[str, Array]:
     """For each open well, its planned on-stream rates plus a share of each limit's spare room."""
     operation, shared = plan.operation, day.shared
@@ -48,8 +61,7 @@ def _shares_of_limits(day: Day, plan: Plan) -> dict[str, Array]:
     limits = [index for index, limit in enumerate(shared.limits) if limit.kind in CAPPED]
     if not (limits and well.size):
         return ceilings
-    slopes = shared.excess_slopes(day.gathering.slopes(day.feed(operation), plan.flows))
-    weights = slopes.reshape(len(slopes), -1, STREAMS)[:, operation.node[well], :LIFT]
+    weights = _limit_weights(day, plan)
     spare = np.maximum(-shared.excess(plan.flows), 0.0)
     # Room goes by size rather than by use, so that a dry well may start to make water.
     size = streams[:, OIL] + streams[:, WATER] + streams[:, GAS] / 1000
@@ -57,9 +69,30 @@ def _shares_of_limits(day: Day, plan: Plan) -> dict[str, Array]:
         kind = shared.limits[index].kind
         counted = np.array(RESERVOIR_WEIGHTS[kind][:LIFT], dtype=bool)
         weight = weights[index][:, counted].max(axis=1)
-        behind = weight * shared.scale[index] > 1e-3
+        behind = weight > NEGLIGIBLE
         if behind.any():
-            room = spare[index] * size / (weight * size)[behind].sum()
+            room = spare[index] * shared.scale[index] * size / (weight * size)[behind].sum()
             share = (streams[:, :LIFT] @ counted + room) / day.wells.uptime[well]
             ceilings[kind][behind] = np.minimum(ceilings[kind], share)[behind]
     return ceilings
+
+
+def wells_behind(day: Day, plan: Plan, kinds: tuple[str, ...]) -> np.ndarray:
+    """Which wells flow through a binding shared limit of those kinds."""
+    behind = np.zeros(day.wells.count, dtype=bool)
+    binding = [
+        index
+        for index, limit in enumerate(day.shared.limits)
+        if limit.kind in kinds and plan.limits[limit.name].binding
+    ]
+    if binding:
+        behind[plan.operation.open] = (_limit_weights(day, plan)[binding] > NEGLIGIBLE).any((0, 2))
+    return behind
+
+
+def _limit_weights(day: Day, plan: Plan) -> Array:
+    """[shared limit, open well, phase]: how much of a well's stream counts towards a limit."""
+    operation = plan.operation
+    slopes = day.shared.excess_slopes(day.gathering.slopes(day.feed(operation), plan.flows))
+    by_node = (slopes * day.shared.scale[:, None]).reshape(len(slopes), -1, STREAMS)
+    return by_node[:, operation.node[operation.open], :LIFT]

@@ -13,7 +13,7 @@ import numpy as np
 from coupling.network.model import Array
 
 # What is believed before any step, and the doubt that each step adds.
-DRIFT_VARIANCE, DRIFT_WANDER = 4.0, 0.5
+DRIFT_VARIANCE, DRIFT_WANDER = 25.0, 0.5
 RESPONSE_VARIANCE, RESPONSE_WANDER = 100.0, 5.0
 ERROR_MEMORY = 0.7
 

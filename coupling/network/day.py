@@ -8,7 +8,7 @@ import numpy as np
 
 from coupling.network.gathering import Flows, Gathering, Tree
 from coupling.network.limits import SharedLimits, well_limits
-from coupling.network.model import Array, EconomicLimits, Inflow, Network
+from coupling.network.model import MOST_LIFT_GAS, Array, EconomicLimits, Inflow, Network
 from coupling.network.wells import STREAMS, Indices, Tubulars, Wells
 
 SHUT = -1
@@ -80,6 +80,7 @@ class Day:
 
         self.min_lift = np.array([well.min_lift_gas for well in specs], dtype=float)
         self.max_lift = np.minimum([well.max_lift_gas for well in specs], self._own("lift_gas"))
+        self.max_lift = np.minimum(self.max_lift, np.maximum(MOST_LIFT_GAS, self.min_lift))
         self.min_bhp = np.maximum(
             [well.min_bhp for well in specs],
             wells.pressure - np.array([well.max_drawdown for well in specs], dtype=float),

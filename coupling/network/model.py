@@ -16,6 +16,8 @@ from coupling.hydraulics.fluid import Fluid
 
 Array = NDArray[np.float64]
 
+MOST_LIFT_GAS = 3e6  # sm3/d: more than any tubing can use, and a wider range hides the best rate
+
 Stream = Literal["oil", "water", "gas", "liquid", "lift_gas"]
 RateLimits = Mapping[Stream, float]  # ceilings; "gas" counts lift gas too, except on a well
 

@@ -28,6 +28,9 @@ class Exact:
             if deadline.passed:
                 break
         sound = [pair for pair in found if not audit(day, pair[0])] or found
+        shut = Operation.all_shut(day.wells.count)
+        if max(day.value(operation) for operation, _ in sound) < 0 and not audit(day, shut):
+            sound = [(shut, True)]
         top = max(day.value(operation) for operation, _ in sound)
         best, converged = max(
             (pair for pair in sound if day.value(pair[0]) >= top - SAME_VALUE * abs(top)),

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import astuple, replace
-from difflib import get_close_matches
 from importlib import import_module
 from time import perf_counter
 from typing import Any
@@ -10,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from adapters.errors import InputError
-from coupling.network.audit import audit, repair
+from adapters.spelling import closest
+from coupling.network.audit import Finding, audit, repair
 from coupling.network.day import Day, Facilities, Operation
 from coupling.network.model import Inflow, Network
 from coupling.network.plan import Plan, describe
@@ -68,11 +68,12 @@ class Planner:
             repaired = repair(day, operation)
             if unmet := audit(day, repaired):
                 status = "infeasible"
-                notes.append(f"The limits cannot all be met: {'; '.join(map(str, unmet))}.")
+                notes.append(f"The limits cannot all be met: {_subjects(unmet)}.")
             else:
                 status = "repaired" if status == "optimal" else status
-                subjects = ", ".join(dict.fromkeys(finding.subject for finding in findings))
-                notes.append(f"The plan failed its audit and was repaired, at {subjects}.")
+                notes.append(
+                    f"The plan failed its audit and was repaired, at {_subjects(findings)}."
+                )
             operation = repaired
         self._previous = operation
         plan = describe(day, operation, answer.shadow_prices)
@@ -85,10 +86,14 @@ class Planner:
         )
 
 
+def _subjects(findings: list[Finding]) -> str:
+    return ", ".join(dict.fromkeys(finding.subject for finding in findings))
+
+
 def _method(options: Options) -> Method:
     if options.method not in METHODS:
-        close = get_close_matches(options.method, METHODS, n=1)
-        hint = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(METHODS)}."
+        close = closest(options.method, METHODS)
+        hint = f"Did you mean {close}?" if close else f"Choose from {', '.join(METHODS)}."
         raise InputError(f"There is no method '{options.method}'. {hint}")
     module, name = CLASSES[options.method].split(":")
     return getattr(import_module(f"coupling.optimize.{module}"), name)(options)

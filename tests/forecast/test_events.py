@@ -91,6 +91,7 @@ def test_a_field_with_every_well_dead_runs_to_its_end(tmp_path):
     results = forecast(tmp_path, separators={"SEP": {"pressure": 199}})
     assert results.sizes["time"] == 6
     assert not results.oil_total.any()
+    assert "Well A is shut: it cannot be lifted" in notes_of(results)
 
 
 def test_dates_past_2262_and_a_start_that_is_not_midnight(tmp_path):

@@ -24,20 +24,42 @@ def test_an_unknown_change_teaches_nothing():
     assert (trends.drift, trends.response, trends.error) == (0, 0, 0)
 
 
-def follow(wishes, contested=True):
-    trust, rate, size = Trust.fresh(1), np.array([500.0]), np.array([1000.0])
+SIZE, YES = np.array([1000.0]), np.array([True])
+
+
+def trusting(rate):
+    trust = Trust.fresh(1)
+    trust.learn(np.array([rate]), np.array([rate]), SIZE, YES)
+    return trust
+
+
+def allowance_after(wishes):
+    trust = trusting(500.0)
     for wish in wishes:
-        allowed = trust.allowance * size
-        planned = rate + allowed if wish > 0 else rate - allowed
-        trust.learn(rate, planned, planned, size, contested)
-        rate = planned
+        planned = trust.base + wish * trust.allowance * SIZE
+        trust.learn(planned, planned, SIZE, YES)
     return float(trust.allowance[0])
 
 
 def test_trust_shrinks_on_turns_and_grows_on_rises_that_come_true():
-    assert follow([1, -1] * 10) == LEAST
-    assert follow([1, 1, 1]) > 2 * FIRST
-    assert follow([1, -1], contested=False) == 1.0
+    assert allowance_after([1, -1] * 10) == LEAST
+    assert allowance_after([1, 1, 1]) > 2 * FIRST
+
+
+def test_trust_gives_way_where_no_limit_is_contested():
+    trust = trusting(500.0)
+    assert not trust.revise(trust.highest_rate(SIZE), SIZE, YES)
+    assert trust.revise(trust.highest_rate(SIZE), SIZE, ~YES)
+    assert trust.highest_rate(SIZE) == 1250
+
+
+def test_a_shut_well_returns_gently_unless_it_pays_only_at_a_high_rate():
+    trust = trusting(0.0)
+    assert trust.highest_rate(SIZE) == np.inf
+    assert trust.revise(np.array([2000.0]), SIZE, YES)
+    assert trust.highest_rate(SIZE) == 250
+    assert trust.revise(np.zeros(1), SIZE, ~YES)
+    assert trust.highest_rate(SIZE) == 750
 
 
 def test_vogels_curve_passes_through_the_operating_point():

@@ -136,3 +136,12 @@ def test_other_files_are_refused_by_name(tmp_path):
     xr.Dataset(attrs={"format_version": 99}).to_netcdf(tmp_path / "results.nc")
     with pytest.raises(coupling.InputError, match="format version 99"):
         coupling.open_results(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["inputs.json", "progress.json"])
+def test_a_damaged_folder_is_refused_on_resume(tmp_path, name):
+    path, out = stopped_run(tmp_path, steps=1)
+    for text in ("[]", "{}", "{"):
+        (out / name).write_text(text)
+        with pytest.raises(coupling.InputError, match=f"{name}: is damaged"):
+            coupling.run(path, out, resume=True)

@@ -49,6 +49,7 @@ class Polisher:
     def __init__(self, day: Day, scales: Scales, solver: Solver, deadline: Deadline) -> None:
         self._day, self._scales, self._solver, self._deadline = day, scales, solver, deadline
         self.steps = 0  # LPs so far: the measure of effort
+        self.losses = 0  # the times that wells had to be shut
         self._is_floor = day.shared.sign < 0
         tolerance = np.where(day.shared.is_pressure, PRESSURE_LIMIT_TOLERANCE, LIMIT_TOLERANCE)
         self._allowed = tolerance / 2
@@ -63,6 +64,7 @@ class Polisher:
             if not hopeless.size:
                 return found
             start = start.without(hopeless)
+            self.losses += 1
 
     def _climb(
         self, start: Operation, radius: float, precision: float, to_beat: float

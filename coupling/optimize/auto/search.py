@@ -48,7 +48,7 @@ class Search:
             around = relaxed.operation
         if not self._deadline.passed and (first := self._proposer(around).best(())):
             around = first.operation
-        self.consider(around)
+        self._consider_proposal(around)
 
     def consider(self, start: Operation, radius: float = WIDE) -> bool:
         """Polish `start`, and keep it if it is the best so far."""
@@ -63,6 +63,14 @@ class Search:
             self.best = found
         return self.best is found
 
+    def _consider_proposal(self, start: Operation) -> bool:
+        """A wide first step can throw a well off a narrow stretch of stable flow, so try again."""
+        losses = self._polisher.losses
+        improved = self.consider(start)
+        if self._polisher.losses > losses and self.day.wells.count <= MANY_WELLS:
+            improved |= self.consider(start, NARROW)
+        return improved
+
     def follow_proposals(self, patience: int) -> None:
         """Try the coarse model's best untried choices until `patience` of them fail in a row."""
         proposer, failures = None, 0
@@ -76,7 +84,7 @@ class Search:
                 return
             if best and not best.unmet and proposal.merit < best.merit * (1 - MODEL_ERROR):
                 return
-            if self.consider(proposal.operation):
+            if self._consider_proposal(proposal.operation):
                 proposer, failures = None, 0
             else:
                 failures += 1

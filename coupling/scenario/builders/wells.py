@@ -7,7 +7,7 @@ from adapters.protocol import Phase
 from adapters.text import code_page_doubt
 from coupling.hydraulics.conduits import Pipe, TableConduit
 from coupling.hydraulics.fluid import Fluid
-from coupling.network.model import Inflow, Well, WellCurve
+from coupling.network.model import MOST_LIFT_GAS, Inflow, Well, WellCurve
 from coupling.scenario import quantities as q
 from coupling.scenario.builders.conduits import build_line, build_table, build_tubing
 from coupling.scenario.builders.inflows import (
@@ -25,7 +25,6 @@ from coupling.scenario.schema.wells import ChokeKeys, FluidKeys, WellKeys
 from coupling.scenario.timeline import with_settings
 
 FLUID_KEYS = tuple(field.name for field in fields(Fluid))
-_DOUBTFUL_LIFT_GAS = 3e6  # sm3/d, about 100 MMscf/d: far more than one well's tubing can use
 
 
 def fluid_values(*layers: FluidKeys | None) -> dict[str, float]:
@@ -115,10 +114,10 @@ def _choke_bore(
 
 
 def _note_lift_range(well: Well, context: Context) -> None:
-    if well.max_lift_gas > _DOUBTFUL_LIFT_GAS:
+    if well.max_lift_gas > MOST_LIFT_GAS:
         text = (
-            f"gas_lift.max of {{names}} is over {context.show(_DOUBTFUL_LIFT_GAS, q.GAS_RATE)}: "
-            "check its unit. So wide a range can hide the best rate from the optimiser."
+            f"gas_lift.max of {{names}} is over {context.show(MOST_LIFT_GAS, q.GAS_RATE)}: "
+            "check its unit. No well is given more than that."
         )
         context.notes.add(text, well.name)
     if not isinstance(well.tubing, TableConduit):
