@@ -1,7 +1,7 @@
 """Two workers against one, on the example study: `python -m benchmarks.ensemble [STEP]`.
 
 Each is the whole command, with the cluster's start and the gathering of results. It needs two
-idle cores. STEP, such as "2 weeks", sets how much work a member is.
+idle cores. STEP, such as "1 month", sets how much work a member is.
 """
 
 import os
@@ -28,7 +28,7 @@ def timed(study, out, workers):
     return perf_counter() - started
 
 
-def main(step="1 month"):
+def main(step="1 week"):
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     with TemporaryDirectory() as name:
         folder = shutil.copytree(DEMO, Path(name) / "demo")

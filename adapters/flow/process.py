@@ -92,5 +92,8 @@ class FlowProcess:
 def _environment(arguments: Sequence[str]) -> dict[str, str]:
     # Flow prefers OMP_NUM_THREADS to its own option.
     options = dict(argument.partition("=")[::2] for argument in arguments)
-    threads = options.get("--threads-per-process", "1")
-    return {**os.environ, "OMP_NUM_THREADS": threads, "OPENBLAS_NUM_THREADS": "1"}
+    usual = os.environ.get("OMP_NUM_THREADS") or str(min(2, os.cpu_count() or 1))  # as `flow` has
+    threads = options.get("--threads-per-process", usual)
+    # Spinning threads slow a busy machine, and the parent while it plans.
+    settings = {"OMP_WAIT_POLICY": "passive", **os.environ}
+    return settings | {"OMP_NUM_THREADS": threads, "OPENBLAS_NUM_THREADS": "1"}

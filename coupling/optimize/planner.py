@@ -72,7 +72,7 @@ class Planner:
             else:
                 status = "repaired" if status == "optimal" else status
                 notes.append(
-                    f"The plan failed its audit and was repaired, at {_subjects(findings)}."
+                    f"The plan was repaired after its audit, at {_subjects(findings)}."
                 )
             operation = repaired
         self._previous = operation
