@@ -35,9 +35,10 @@ def open_results(path: str | Path) -> xr.Dataset:
     if not file.is_file():
         raise InputError(f"{file}: not found. `wellcast run` writes it once a step is finished")
     try:
-        results = xr.load_dataset(
-            file, decode_times=xr.coders.CFDatetimeCoder(time_unit="s"), decode_timedelta=False
-        )
+        # Opened once and never mapped, because a run may replace the file at any moment.
+        with file.open("rb") as opened:
+            seconds = xr.coders.CFDatetimeCoder(time_unit="s")
+            results = xr.load_dataset(opened, decode_times=seconds, decode_timedelta=False)
     except (OSError, ValueError, TypeError, IndexError, KeyError) as error:
         raise InputError(f"{file}: is damaged or is not a NetCDF file") from error
     found = results.attrs.get("format_version")
