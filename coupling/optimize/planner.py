@@ -71,9 +71,7 @@ class Planner:
                 notes.append(f"The limits cannot all be met: {_subjects(unmet)}.")
             else:
                 status = "repaired" if status == "optimal" else status
-                notes.append(
-                    f"The plan was repaired after its audit, at {_subjects(findings)}."
-                )
+                notes.append(f"The plan was repaired after its audit, at {_subjects(findings)}.")
             operation = repaired
         self._previous = operation
         plan = describe(day, operation, answer.shadow_prices)
