@@ -4,6 +4,7 @@ python -m benchmarks.policies [lift] [water] [steadiness] [halving]
 """
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -115,16 +116,12 @@ def other_limits(folder):
 
 
 def halving(folder):
+    def oil(name, step):
+        run = folder / f"{name}{step}"
+        return oil_of(wellcast(MODEL / f"{name}.yaml", run, forecast={"step": step})[0])
+
     for name in ("lift", "water"):
-        whole, half = (
-            oil_of(
-                wellcast(MODEL / f"{name}.yaml", folder / f"{name}{step}", forecast={"step": step})[
-                    0
-                ]
-            )
-            for step in (10, 5)
-        )
-        print(f"  {name}.yaml in 5-day steps: {half / whole - 1:+.2%} oil")
+        print(f"  {name}.yaml in 5-day steps: {oil(name, 5) / oil(name, 10) - 1:+.2%} oil")
 
 
 PARTS = {"lift": lift, "water": water, "steadiness": other_limits, "halving": halving}
@@ -133,6 +130,7 @@ if __name__ == "__main__":
     if not MODEL.is_dir():
         print("Skipped: the public model 5 data is absent.")
         sys.exit()
+    os.environ.setdefault("OMP_NUM_THREADS", "2")  # the same for both sides
     for part in sys.argv[1:] or PARTS:
         print(part, flush=True)
         with TemporaryDirectory() as scratch:
