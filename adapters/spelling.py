@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+# Names of wells can be as short as two letters, of which a slip leaves one.
+LIKE_A_NAME, LIKE_A_WORD = 0.5, 0.6
 
-def closest(name: str, choices: Iterable[str]) -> str | None:
+
+def closest(name: str, choices: Iterable[str], likeness: float = LIKE_A_NAME) -> str | None:
     """The choice that `name` most likely misspells, whatever their letter case."""
     by_letters = {choice.casefold(): choice for choice in choices}
-    matches = get_close_matches(name.casefold(), by_letters, n=1, cutoff=0.5)
+    matches = get_close_matches(name.casefold()[:100], by_letters, n=1, cutoff=likeness)
     return by_letters[matches[0]] if matches else None

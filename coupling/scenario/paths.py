@@ -4,8 +4,8 @@ import os
 import re
 from pathlib import Path
 
+from adapters.spelling import LIKE_A_WORD, closest
 from adapters.text import find_file
-from coupling.scenario.problems import closest
 from coupling.scenario.tree import Scalar
 
 
@@ -25,7 +25,7 @@ def locate(name: Scalar, fallback: Path) -> Path:
         raise ValueError(f"the file cannot be read: {error.strerror}") from None
     if re.match(r"[A-Za-z]:[\\/]", name) and os.name != "nt":
         raise ValueError(f"there is no file {name}: give a path relative to this file")
-    match = closest(path.name, neighbours)
+    match = closest(path.name, neighbours, LIKE_A_WORD)
     raise ValueError(f"there is no file {path}" + (f"; did you mean '{match}'?" if match else ""))
 
 

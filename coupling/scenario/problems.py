@@ -1,11 +1,11 @@
 """Where a value was written, and the list of all that is wrong with an input."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
 from adapters.errors import InputError
+from adapters.spelling import LIKE_A_WORD, closest
 
 MAX_PROBLEMS = 100
 _SNIPPET_WIDTH = 120
@@ -58,17 +58,10 @@ class Problems:
         return sorted(self._found, key=self._found.__getitem__)
 
 
-def closest(word: str, choices: Iterable[str]) -> str | None:
-    """The choice that `word` most likely misspells."""
-    by_folded = {choice.casefold(): choice for choice in choices}
-    matches = get_close_matches(word.casefold()[:100], by_folded, n=1, cutoff=0.6)
-    return by_folded[matches[0]] if matches else None
-
-
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The end of a sentence about an unknown `word`: the likely one, or else what there is."""
     choices = list(choices)
-    if match := closest(word, choices):
+    if match := closest(word, choices, LIKE_A_WORD):
         return f"; did you mean '{match}'?"
     return f"; choose from {listing(choices, 30)}" if choices else ""
 

@@ -26,10 +26,11 @@ from pydantic import (
 from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import core_schema
 
+from adapters.spelling import LIKE_A_WORD, closest
 from adapters.units import METRIC, UnitSet
 from coupling.scenario.dates import parse_date
 from coupling.scenario.pasted import narrow
-from coupling.scenario.problems import Place, Problems, closest, shorten, suggest
+from coupling.scenario.problems import Place, Problems, shorten, suggest
 from coupling.scenario.quantities import NUMBER, Kind, to_metric
 from coupling.scenario.tree import Items, Map, Node, Null, Scalar
 
@@ -127,7 +128,7 @@ class Section(BaseModel):
         known, written = {}, set()
         for key, value in node.items():
             if key not in keys:
-                meant = cls.hints.get(key.lower()) or closest(key, keys)
+                meant = cls.hints.get(key.lower()) or closest(key, keys, LIKE_A_WORD)
                 advice = f"; did you mean '{meant}'?" if meant else suggest(key, keys)
                 if ":" in key:
                     meant, advice = key.partition(":")[0], "; put a space after the colon"
