@@ -14,7 +14,6 @@ from coupling.optimize.auto.tables import LiftTables
 from coupling.optimize.method import Deadline
 from coupling.optimize.program import Solution, Solver
 
-MOST_FREE_WELLS = 14  # the others keep the choice that rounding the LP gave them
 SAMPLES_OF_A_HELD_WELL = 6
 RUINOUS = 3 * WELL_VALUE
 
@@ -29,10 +28,15 @@ class Proposer:
         tables: LiftTables,
         around: Operation,
         levels: Array,
+        most_free: int,
         deadline: Deadline,
     ) -> None:
-        """`levels` are the pressures to sample, as multiples of each node's present one."""
+        """`levels` are the pressures to sample, as multiples of each node's present one.
+
+        All but `most_free` wells keep the choice that rounding the LP gives them.
+        """
         self._day, self._scales, self._deadline = day, scales, deadline
+        self._most_free = most_free
         self._feed = busy_feed(day, around)
         self._flows = day.gathering.flows(self._feed)
         self._samples = sample(day, tables, self._flows.pressure, levels)
@@ -61,7 +65,7 @@ class Proposer:
 
     def best(self, excluded: Iterable[Indices]) -> Proposal | None:
         """The best choice of open wells and routes that is none of the `excluded`."""
-        if self._free_wells().size > MOST_FREE_WELLS:
+        if self._free_wells().size > self._most_free:
             self._hold_clear_choices()
         model = self._model()
         for nodes in excluded:
@@ -90,7 +94,7 @@ class Proposer:
                 break
             solution = rounded
         free = self._free_wells()
-        held = np.isin(well, free[np.argsort(doubt[free], kind="stable")[MOST_FREE_WELLS:]])
+        held = np.isin(well, free[np.argsort(doubt[free], kind="stable")[self._most_free :]])
         self._held[held] = solution.values[model.chosen[held]].round()
 
         price = solution.column_prices[model.blend] + (solution.values[model.blend] > 0)

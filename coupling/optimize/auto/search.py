@@ -23,6 +23,8 @@ FEW_WELLS, MANY_WELLS = 14, 40
 FAR = np.array([0.35, 0.55, 0.75, 0.9, 1.0, 1.12, 1.45, 2.2])
 NEAR = np.array([0.72, 0.9, 1.0, 1.12, 1.5])
 CLOSE = np.array([0.92, 1.0, 1.08])
+FREE_WELLS, FEWER_FREE_WELLS = 14, 9  # in a proposal's MILP, which is hardest in a middling field
+FUTILE = 2e-3  # past a few wells, a move priced at a greater relative loss is not worth a polish
 
 
 class Search:
@@ -97,9 +99,15 @@ class Search:
         for move in moves:
             if self.best is None or self._deadline.passed:
                 break
+            if self._is_futile(move, self.best):
+                continue
             start = move.applied_to(self.best.operation)
             improved |= self.consider(start, NARROW if move.is_narrow else WIDE)
         return improved
+
+    def _is_futile(self, move: Move, best: Candidate) -> bool:
+        has_prices = self.day.wells.count > FEW_WELLS and not best.unmet
+        return has_prices and move.gain < -FUTILE * abs(best.merit)
 
     def refine(self, precision: float) -> None:
         if self.best:
@@ -110,4 +118,5 @@ class Search:
     def _proposer(self, around: Operation) -> Proposer:
         count = self.day.wells.count
         levels = FAR if count <= FEW_WELLS else CLOSE if count > MANY_WELLS and self.best else NEAR
-        return Proposer(self.day, self._scales, self._tables, around, levels, self._deadline)
+        free = FEWER_FREE_WELLS if FEW_WELLS < count <= MANY_WELLS else FREE_WELLS
+        return Proposer(self.day, self._scales, self._tables, around, levels, free, self._deadline)
