@@ -14,10 +14,11 @@ from coupling.optimize.options import Options
 from coupling.optimize.planner import plan_day
 
 SEEDS = (0, 1, 2)
-SMILP_SECONDS = 150  # a ratio is a lower bound where this stops it
+SMILP_SECONDS = 400  # a ratio is a lower bound where this, or its cap on one MILP, stops it
 
 
 def timed(field, options):
+    plan_day(*make_field(0, 2), options)  # loads the compiled hydraulics and the solver
     started = process_time()
     plan = plan_day(*field, options)
     return plan, process_time() - started
