@@ -1,6 +1,6 @@
 """The default method from cold: against smilp at 25 gas-lift wells, and from 100 to 1,000 wells.
 
-python -m benchmarks.speed [smilp] [scale]
+python -m benchmarks.speed [scale] [smilp]
 """
 
 import resource
@@ -55,7 +55,8 @@ def scale():
 
 
 if __name__ == "__main__":
-    parts = {"smilp": against_smilp, "scale": scale}
+    # Scale first, because a child process inherits its parent's peak memory.
+    parts = {"scale": scale, "smilp": against_smilp}
     for part in sys.argv[1:] or parts:
         print(part, flush=True)
         parts[part]()
