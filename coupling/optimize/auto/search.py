@@ -106,8 +106,9 @@ class Search:
         return improved
 
     def _is_futile(self, move: Move, best: Candidate) -> bool:
-        has_prices = self.day.wells.count > FEW_WELLS and not best.unmet
-        return has_prices and move.gain < -FUTILE * abs(best.merit)
+        if self.day.wells.count <= FEW_WELLS or best.unmet:
+            return False
+        return move.gain < -FUTILE * abs(best.merit)
 
     def refine(self, precision: float) -> None:
         if self.best:
